@@ -1,0 +1,1 @@
+"""Datasets: their layers, their store, and where they come from."""

@@ -1,0 +1,191 @@
+"""The ``Dataset``: cases by region and date, with whatever other layers are known."""
+
+import hashlib
+import json
+import threading
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from covdash.data import layers
+from covdash.data.meta import Meta
+from covdash.data.regions import Regions
+from covdash.progress import preparing
+
+T = TypeVar("T")
+
+
+class Dataset:
+    """An unchanging set of tables, as ``layers`` describes them. Callers must not edit them.
+
+    ``folder`` is where the dataset's saved matrices and views live, or None in memory.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        meta: Meta,
+        tables: Mapping[str, pd.DataFrame],
+        *,
+        content_hash: str | None = None,
+        folder: Path | None = None,
+    ) -> None:
+        self.name = name
+        self.meta = meta
+        self.tables = tables
+        self.folder = folder
+        self._content_hash = content_hash
+        self._prepared: dict[Hashable, Any] = {}
+        self._locks: dict[Hashable, threading.Lock] = {}
+
+    def __repr__(self) -> str:
+        return f"Dataset({self.name!r})"
+
+    @property
+    def content_hash(self) -> str:
+        if self._content_hash is None:
+            digest = hashlib.sha256(json.dumps(self.meta.to_json(), sort_keys=True).encode())
+            for name in sorted(self.tables):
+                table = self.tables[name]
+                digest.update(json.dumps([name, list(table.columns)]).encode())
+                digest.update(pd.util.hash_pandas_object(table, index=False).to_numpy().tobytes())
+            self._content_hash = digest.hexdigest()
+        return self._content_hash
+
+    def prepared(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Build something once per dataset (distances, a basis), outside any fit's time."""
+        if key not in self._prepared:
+            with preparing(), self._locks.setdefault(key, threading.Lock()):
+                if key not in self._prepared:
+                    self._prepared[key] = build()
+        return self._prepared[key]
+
+    def has(self, layer: str) -> bool:
+        """Whether a table, or one of ``layers.COLUMNS``, is there and holds anything."""
+        if layer not in layers.COLUMNS:
+            return layer in self.tables
+        table = self.tables[layers.COLUMNS[layer][0]]
+        return self.prepared(("has", layer), lambda: layer in table and table[layer].count() > 0)
+
+    def require(self, *needed: str) -> None:
+        for layer in needed:
+            if not self.has(layer):
+                raise layers.missing(layer)
+
+    def table(self, layer: str) -> pd.DataFrame:
+        self.require(layer)
+        return self.tables[layer]
+
+    @cached_property
+    def regions(self) -> Regions:
+        return Regions(self.tables["regions"])
+
+    @property
+    def step_days(self) -> int:
+        return 7 if self.meta.step == "week" else 1
+
+    @cached_property
+    def dates(self) -> pd.DatetimeIndex:
+        """Every time step from the first report to the last, with no gaps."""
+        days = self.tables["cases"]["date"]
+        return pd.date_range(days.min(), days.max(), freq=f"{self.step_days}D", name="date")
+
+    @cached_property
+    def first_date(self) -> date:
+        return self.dates[0].date()
+
+    @cached_property
+    def last_date(self) -> date:
+        """The last day that the data cover: in weekly data, the last week's last day."""
+        return self.dates[-1].date() + timedelta(self.step_days - 1)
+
+    @property
+    def complete_until(self) -> date:
+        """The last day whose reports are all in, or nearly."""
+        return max(self.first_date, self.last_date - timedelta(self.meta.incomplete_days))
+
+    def counts(
+        self,
+        level: str | None = None,
+        start: date | None = None,
+        end: date | None = None,
+        what: str = "cases",
+    ) -> pd.DataFrame:
+        """New cases (or deaths) as time steps x regions of ``level``, by default the finest.
+
+        Never negative: a correction is taken off the latest steps before it. Cases without a
+        region or a date are left out.
+        """
+        level = level or self.regions.finest
+        panel = self.prepared(("counts", level, what), lambda: self._panel(level, what))
+        return panel.loc[start and pd.Timestamp(start) : end and pd.Timestamp(end)]
+
+    def series(
+        self,
+        selection: Sequence[str] = (),
+        start: date | None = None,
+        end: date | None = None,
+        what: str = "cases",
+    ) -> pd.Series:
+        """New cases (or deaths) of a selection, pooled."""
+        panel = self.counts(None, start, end, what)
+        chosen = panel.columns.get_indexer(self.regions.members(selection))
+        return pd.Series(panel.to_numpy()[:, chosen].sum(axis=1), panel.index, name=what)
+
+    def population(self, level: str | None = None) -> pd.Series:
+        """Inhabitants by region of ``level``. NaN where a part's population is unknown."""
+        self.require("population")
+        level = level or self.regions.finest
+
+        def build() -> pd.Series:
+            table = self.tables["regions"]
+            finest = table[table["level"] == self.regions.finest].set_index("id")["population"]
+            return finest.astype(float).groupby(self.regions.parents(level)).sum(skipna=False)
+
+        return self.prepared(("population", level), lambda: build().rename_axis("id"))
+
+    def population_of(self, selection: Sequence[str] = ()) -> float:
+        return float(self.population()[self.regions.members(selection)].sum(skipna=False))
+
+    def until(self, day: date) -> "Dataset":
+        """The dataset with every dated layer cut after ``day``, so that nothing later leaks in."""
+        if day >= self.last_date:
+            return self
+        limit = pd.Timestamp(day)
+        tables = {
+            name: table[table["date"] <= limit] if "date" in table else table
+            for name, table in self.tables.items()
+        }
+        tables["cases"] = tables["cases"].drop(columns="new", errors="ignore")
+        meta = replace(self.meta, incomplete_days=max(0, (day - self.complete_until).days))
+        cut = Dataset(
+            self.name, meta, tables, content_hash=f"{self.content_hash}:{day}", folder=self.folder
+        )
+        cut.regions, cut.dates = self.regions, self.dates[self.dates <= limit]
+        return cut
+
+    def _panel(self, level: str, what: str) -> pd.DataFrame:
+        self.require(what)
+        if level != self.regions.finest:
+            summed = self.counts(what=what).T.groupby(self.regions.parents(level)).sum()
+            return summed.T.rename_axis(columns="id")
+        cases, ids = self.tables["cases"], self.regions.ids()
+        row = self.dates.get_indexer(cases["date"])
+        codes, seen = pd.factorize(cases["region"])
+        column = np.append(ids.get_indexer(seen), -1)[codes]
+        known = (row >= 0) & (column >= 0)
+        new = np.bincount(
+            row[known] * len(ids) + column[known],
+            cases[what].fillna(0).to_numpy(float)[known],
+            len(self.dates) * len(ids),
+        ).reshape(len(self.dates), len(ids))
+        if (new < 0).any():
+            rising = np.minimum.accumulate(new.cumsum(axis=0)[::-1])[::-1].clip(min=0)
+            new = np.diff(rising, axis=0, prepend=0)
+        return pd.DataFrame(new.round().astype(np.int64), self.dates, ids)

@@ -1,0 +1,76 @@
+"""Interventions (NPIs), and the periods into which their dates cut a window."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from covdash.data.dataset import Dataset
+
+
+@dataclass(frozen=True)
+class Measure:
+    date: date
+    name: str = ""
+    region: str | None = None  # None: everywhere
+
+    def applies_to(self, dataset: Dataset, selection: Sequence[str]) -> bool:
+        """Whether the measure holds in the whole of a selection."""
+        return self.region is None or dataset.regions.covers(self.region, selection)
+
+
+def measures_of(dataset: Dataset, group: str = "default") -> tuple[Measure, ...]:
+    """A dataset's measures of one group (see ``layers``), by date."""
+
+    def read() -> tuple[Measure, ...]:
+        table = dataset.table("measures")
+        rows = table[table["group"] == group].sort_values("date", kind="stable")
+        return tuple(
+            Measure(day.date(), name, None if pd.isna(region) else region)
+            for day, name, region in zip(rows["date"], rows["name"], rows["region"], strict=True)
+        )
+
+    return dataset.prepared(("measures", group), read) if dataset.has("measures") else ()
+
+
+def change_dates(
+    dataset: Dataset, measures: Sequence[Measure], selection: Sequence[str], start: date, end: date
+) -> tuple[date, ...]:
+    """The dates of those measures that hold in a selection and start a period in the window."""
+    inside = (m for m in measures if start < m.date <= end)
+    return tuple(sorted({m.date for m in inside if m.applies_to(dataset, selection)}))
+
+
+@dataclass(frozen=True)
+class Periods:
+    """A window, both ends included. A period runs from its date to the day before the next."""
+
+    start: date
+    end: date
+    changes: tuple[date, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.changes) + 1
+
+    @property
+    def bounds(self) -> list[tuple[date, date]]:
+        lasts = [*(day - timedelta(1) for day in self.changes), self.end]
+        return list(zip([self.start, *self.changes], lasts, strict=True))
+
+    def index(self, days: pd.DatetimeIndex | pd.Series) -> np.ndarray:
+        """The period of each day, counted from 0."""
+        changes = np.array(self.changes, dtype="datetime64[D]")
+        return np.searchsorted(changes, np.asarray(days, dtype="datetime64[D]"), side="right")
+
+    def table(self) -> pd.DataFrame:
+        """The columns ``period`` (from 1), ``start`` and ``end``."""
+        firsts, lasts = zip(*self.bounds, strict=True)
+        return pd.DataFrame(
+            {
+                "period": np.arange(1, len(self) + 1),
+                "start": pd.to_datetime(list(firsts)),
+                "end": pd.to_datetime(list(lasts)),
+            }
+        )

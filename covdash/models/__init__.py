@@ -1,0 +1,1 @@
+"""The models. Each is `fit(dataset, spec) -> Result`, and knows no cache, page or file."""

@@ -1,0 +1,46 @@
+"""What every model answers: tidy tables, and warnings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from covdash.i18n import Message
+from covdash.models.spec import Spec
+
+
+@dataclass(frozen=True)
+class Result:
+    """Tables with a plain index and one type per column, so that Arrow can hold them.
+
+    ``estimates`` has ``term``, ``estimate``, ``lower`` and ``upper`` (95%), and ``se``, ``region``
+    and ``period`` (from 1) where they apply. ``diagnostics`` has ``name`` and a numeric ``value``.
+    Tables whose name starts with ``_`` (posterior draws) are kept but not printed. The backend
+    fills in ``spec``, ``seconds`` and ``cached``. Results are shared: never edit a table.
+    """
+
+    tables: Mapping[str, pd.DataFrame]
+    warnings: tuple[Message, ...] = ()
+    spec: Spec | None = None
+    seconds: float = 0.0
+    cached: bool = False
+
+    def __getitem__(self, table: str) -> pd.DataFrame:
+        return self.tables[table]
+
+    def __contains__(self, table: str) -> bool:
+        return table in self.tables
+
+    def term(self, name: str) -> pd.Series:
+        """The first row of ``estimates`` for a term."""
+        estimates = self.tables["estimates"]
+        return estimates.iloc[estimates["term"].tolist().index(name)]
+
+    def diagnostic(self, name: str) -> float:
+        table = self.tables["diagnostics"]
+        return float(table["value"].iloc[table["name"].tolist().index(name)])
+
+
+def diagnostics(**values: float) -> pd.DataFrame:
+    """Build the ``diagnostics`` table."""
+    return pd.DataFrame({"name": list(values), "value": [float(v) for v in values.values()]})

@@ -1,0 +1,1 @@
+"""Where regions are, and how they are linked."""

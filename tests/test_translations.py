@@ -1,0 +1,48 @@
+"""Every text in the source has a German translation with the same placeholders."""
+
+import ast
+from pathlib import Path
+from string import Formatter
+
+from covdash.i18n.language import catalogue
+
+ROOT = Path(__file__).parent.parent
+
+
+def source_texts():
+    for file in [*(ROOT / "covdash").rglob("*.py"), *(ROOT / "callbacks").rglob("*.py")]:
+        tree = ast.parse(file.read_text(encoding="utf-8"))
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Call) and node.args and takes_a_text(node.func):
+                yield f"{file.relative_to(ROOT)}:{node.lineno}", node.args[0]
+
+
+def takes_a_text(function):
+    name = getattr(function, "id", "")
+    return name in {"tr", "Message", "InputError", "MissingLayerError"}
+
+
+def placeholders(template):
+    return {(name, style) for _, name, style, _ in Formatter().parse(template) if name}
+
+
+def test_every_text_has_a_translation():
+    german = catalogue("de")
+    missing = [
+        f"{place}: {text.value}"
+        for place, text in source_texts()
+        if isinstance(text, ast.Constant) and text.value not in german
+    ]
+    assert not missing, "\n".join(missing)
+
+
+def test_no_text_is_put_together_before_it_is_translated():
+    built = (ast.JoinedStr, ast.BinOp, ast.IfExp)
+    assert [place for place, text in source_texts() if isinstance(text, built)] == []
+
+
+def test_translations_keep_their_placeholders():
+    changed = [
+        key for key, text in catalogue("de").items() if placeholders(key) != placeholders(text)
+    ]
+    assert changed == []
