@@ -1,0 +1,3 @@
+from covdash.cli.main import main
+
+main()
