@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -46,6 +46,11 @@ class Dataset:
 
     def __repr__(self) -> str:
         return f"Dataset({self.name!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A cluster's workers get the tables themselves: they may not see this machine's disk.
+        make = partial(Dataset, content_hash=self.content_hash, folder=self.folder)
+        return make, (self.name, self.meta, dict(self.tables))
 
     @property
     def content_hash(self) -> str:

@@ -1,7 +1,7 @@
 """What every model is asked: for which regions, which window and which NPI dates."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
 from datetime import date
 from typing import Any, Self
 
@@ -20,6 +20,35 @@ class Flag:
     choices: tuple[str, ...]
     repeated: bool
     metavar: str | None
+
+    @property
+    def keyword(self) -> str:
+        return self.name.removeprefix("--").replace("-", "_")
+
+    def read(self, value: Any) -> Any:
+        """A field's value, from the command line's text or from a plain Python value."""
+        if self.repeated:
+            return tuple(map(self._read_one, value if isinstance(value, list | tuple) else [value]))
+        if isinstance(value, list | tuple):
+            value = ",".join(map(str, value)) or "none"
+        return self._read_one(value)
+
+    def _read_one(self, value: Any) -> Any:
+        if isinstance(value, bool):
+            return value
+        if self.choices and str(value) not in self.choices:
+            raise InputError(
+                "{flag} cannot be '{value}'. The choices are {choices}.",
+                flag=self.name,
+                value=str(value),
+                choices=self.choices,
+            )
+        try:
+            return self.parse(value.isoformat()[:10] if isinstance(value, date) else str(value))
+        except ValueError:
+            raise InputError(
+                "{flag} cannot be '{value}'. {help}", flag=self.name, value=value, help=self.help
+            ) from None
 
 
 def option(
@@ -113,6 +142,28 @@ class Spec:
 
     def to_json(self) -> dict[str, Any]:
         return _plain(asdict(self))
+
+
+def flags_of(spec_class: type[Spec]) -> dict[str, Flag]:
+    """The flags of a spec class, by field name."""
+    return {f.name: f.metadata["flag"] for f in fields(spec_class) if "flag" in f.metadata}
+
+
+def parse_fields(spec_class: type[Spec], options: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn options, named by their flags' keywords, into the fields of a spec."""
+    known = {flag.keyword: (name, flag) for name, flag in flags_of(spec_class).items()}
+    parsed = {}
+    for keyword, value in options.items():
+        if keyword not in known:
+            raise InputError(
+                "This model has no option '{option}'. It has {options}.",
+                option=keyword,
+                options=list(known),
+            )
+        name, flag = known[keyword]
+        if value is not None:
+            parsed[name] = flag.read(value)
+    return parsed
 
 
 def _check_npi(days: Sequence[date], start: date, end: date) -> tuple[date, ...]:
