@@ -11,10 +11,12 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
 
 import pandas as pd
+from filelock import FileLock
 from platformdirs import user_data_path
 
 from covdash.data import layers
@@ -141,3 +143,15 @@ class _StoredTables(Mapping[str, pd.DataFrame]):
 
     def __len__(self) -> int:
         return len(self._names)
+
+
+@contextmanager
+def changing(name: str) -> Iterator[Path]:
+    """Hold a dataset against other writers, and lend a scratch folder for the time."""
+    folder_of(name)
+    (home() / "locks").mkdir(parents=True, exist_ok=True)
+    with (
+        FileLock(home() / "locks" / f"{name}.lock"),
+        tempfile.TemporaryDirectory(dir=home() / "locks") as scratch,
+    ):
+        yield Path(scratch)

@@ -1,0 +1,1 @@
+"""Readers: from a file as someone saved it to a clean table."""
