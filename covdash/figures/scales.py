@@ -1,0 +1,157 @@
+"""The classes of a map: where they break, and their colours and labels.
+
+Every ramp changes steadily in lightness, so it survives colour blindness and a grey printer.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from covdash.i18n import format_value, tr
+
+NO_DATA = "#cfd4da"
+HEAT = ("#fdf3cf", "#fbd98a", "#f7ad57", "#ec7741", "#cf423f", "#9c214d", "#631651", "#2f1140")
+BLUES = ("#eef5f9", "#c6dfec", "#8fbfdc", "#5597c4", "#2b6ca6", "#173f73")
+BLUE_RED = ("#1f5c99", "#5b9bc9", "#b5d5e8", "#f6f3ec", "#f7c3a2", "#e07a55", "#ab2a2e")
+CATEGORIES = ("#2b6ca6", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
+
+_NO_CASES = "#ffffff"
+_INCIDENCE_BREAKS = (5, 25, 50, 100, 250, 500, 1000)
+_JUST_ABOVE_ZERO = 1e-9
+_RATIO_STEPS = (1.01, 1.02, 1.05, 1.1, 1.25, 1.5, 2, 3, 5, 10)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Classes from low to high. A value on a break belongs to the class above it.
+
+    ``ticks`` are the breaks as text. Categories have none, and their values are 0, 1, 2, ...
+    Texts are in the language that was current when the scale was made.
+    """
+
+    breaks: tuple[float, ...]
+    colours: tuple[str, ...]
+    labels: tuple[str, ...]
+    ticks: tuple[str, ...] = ()
+
+    @property
+    def categorical(self) -> bool:
+        return not self.ticks
+
+    def classify(self, values: ArrayLike) -> np.ndarray:
+        """The class of each value, or -1 for NaN."""
+        numbers = np.asarray(values, dtype=float)
+        return np.where(np.isnan(numbers), -1, np.searchsorted(self.breaks, numbers, "right"))
+
+    @classmethod
+    def incidence(cls) -> "Scale":
+        """Fixed classes for cases per 100,000 in seven days, so that dates compare."""
+        above = cls.from_breaks(_INCIDENCE_BREAKS)
+        return cls(
+            (_JUST_ABOVE_ZERO, *above.breaks),
+            (_NO_CASES, *above.colours),
+            (tr("no cases"), *above.labels),
+            (">0", *above.ticks),
+        )
+
+    @classmethod
+    def from_breaks(
+        cls, breaks: Sequence[float], colours: Sequence[str] = HEAT, format: str = ""
+    ) -> "Scale":
+        """Given breaks. ``colours`` is one per class, or a ramp to spread over the classes."""
+        ticks = [_tick(value, format) for value in breaks]
+        labels = (
+            tr("under {high}", high=ticks[0]),
+            *(tr("{low} to under {high}", low=low, high=high) for low, high in pairwise(ticks)),
+            tr("{low} or more", low=ticks[-1]),
+        )
+        return cls(tuple(map(float, breaks)), _spread(colours, len(labels)), labels, tuple(ticks))
+
+    @classmethod
+    def sequential(
+        cls, values: ArrayLike, colours: Sequence[str] = HEAT, format: str = "", classes: int = 6
+    ) -> "Scale":
+        """Round breaks: evenly spaced, or 1, 2, 5, 10 where the values have a long upper tail."""
+        numbers = _finite(values)
+        low, middle, high = np.quantile(numbers, [0.02, 0.5, 0.98])
+        if low >= 0 and middle > 0 and high > 5 * middle:
+            top = math.floor(math.log10(high))
+            ladder = [m * 10.0**e for e in range(top - 3, top + 1) for m in (1, 2, 5)]
+            breaks = [value for value in ladder if low < value <= high][-classes:]
+        else:
+            spread = high - low or np.ptp(numbers) or abs(high) or 1
+            step = _round_up(spread / (classes + 1))
+            first = math.floor(low / step) + 1
+            breaks = [k * step for k in range(first, max(first, math.floor(high / step)) + 1)]
+        return cls.from_breaks([float(f"{value:.12g}") for value in breaks], colours, format)
+
+    @classmethod
+    def diverging(
+        cls,
+        values: ArrayLike,
+        centre: float | None = None,
+        *,
+        ratio: bool = False,
+        colours: Sequence[str] = BLUE_RED,
+        format: str = "",
+    ) -> "Scale":
+        """Seven classes, the middle one around ``centre`` (0, or 1 for a ratio).
+
+        With ``ratio``, half and double lie equally far from the centre.
+        """
+        numbers = _finite(values)
+        if ratio:
+            centre = 1.0 if centre is None else centre
+            distances = np.abs(np.log(_finite(numbers[numbers > 0] / centre, 1.0)))
+            reach = np.exp(np.quantile(distances, 0.95))
+            last = max(2, int(np.searchsorted(_RATIO_STEPS, reach, "right")) - 1)
+            steps = _RATIO_STEPS[last - 2 : last + 1]
+            lower = [float(f"{centre / step:.2g}") for step in reversed(steps)]
+            breaks = [*lower, *(centre * step for step in steps)]
+        else:
+            centre = centre or 0.0
+            step = _round_up((np.quantile(np.abs(numbers - centre), 0.95) or 1) / 6)
+            breaks = [centre + k * step for k in (-4, -2, -1, 1, 2, 4)]
+        return cls.from_breaks([float(f"{value:.12g}") for value in breaks], colours, format)
+
+    @classmethod
+    def categories(cls, labels: Sequence[str], colours: Sequence[str] = CATEGORIES) -> "Scale":
+        """Named classes. The map's values are positions in ``labels``."""
+        breaks = tuple(position + 0.5 for position in range(len(labels) - 1))
+        cycled = tuple(colours[position % len(colours)] for position in range(len(labels)))
+        return cls(breaks, cycled, tuple(labels))
+
+
+def _finite(values: ArrayLike, fallback: float = 0.0) -> np.ndarray:
+    numbers = np.asarray(values, dtype=float).ravel()
+    numbers = numbers[np.isfinite(numbers)]
+    return numbers if numbers.size else np.array([fallback])
+
+
+def _round_up(value: float) -> float:
+    """The next of 1, 2, 2.5, 5, 10, 20, ..."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(m * power for m in (1, 2, 2.5, 5, 10) if m * power >= value * (1 - 1e-9))
+
+
+def _tick(value: float, format: str) -> str:
+    """A break with as many decimals as it needs. ``format`` only lends its sign and per cent."""
+    percent = format.endswith("%")
+    digits = np.format_float_positional(value * 100 if percent else value, 10, trim="-")
+    sign = "+" if format.startswith("+") and value else ""
+    decimals = len(digits.partition(".")[2])
+    return format_value(float(value), f"{sign},.{decimals}{'%' if percent else 'f'}")
+
+
+def _spread(ramp: Sequence[str], count: int) -> tuple[str, ...]:
+    """``count`` colours at even steps along a ramp of #rrggbb colours."""
+    if len(ramp) == count:
+        return tuple(ramp)
+    channels = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp])
+    places = np.linspace(0, len(ramp) - 1, count)
+    mixed = np.column_stack([np.interp(places, range(len(ramp)), one) for one in channels.T])
+    return tuple("#" + bytes(row).hex() for row in mixed.round().astype(np.uint8))
