@@ -1,0 +1,28 @@
+"""How a selection differs from the other regions, by distance: its own part of the variogram."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from covdash.data.dataset import Dataset
+from covdash.models.variogram.empirical import Bins, semivariances
+from covdash.models.variogram.field import field_of, sites_of
+from covdash.models.variogram.spec import VariogramSpec
+
+
+def own_semivariance(
+    dataset: Dataset, spec: VariogramSpec, selection: Sequence[str], period: int
+) -> pd.DataFrame:
+    """``distance_km`` and ``semivariance`` over the pairs that have a region in the selection."""
+    sites = sites_of(dataset, spec.regions)
+    pairs = sites.pairs
+    chosen = sites.ids.isin(dataset.regions.members(selection))
+    kept = np.flatnonzero(chosen[pairs.first] | chosen[pairs.second])
+    per_pair = ("first", "second", "distance_km", "weight", "blocks")
+    own = replace(pairs, **{name: getattr(pairs, name)[kept] for name in per_pair})
+    bins = Bins(own, spec.max_distance_km or sites.default_cutoff_km, spec.bins)
+    rates = field_of(dataset, sites, spec.periods).rates[period - 1 : period]
+    semivariance = semivariances(rates, own, [bins])[0].semivariance[0]
+    return pd.DataFrame({"distance_km": bins.distance_km, "semivariance": semivariance})
