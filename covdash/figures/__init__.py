@@ -1,0 +1,1 @@
+"""Result tables in, figures out. Nothing here knows Dash."""
