@@ -130,15 +130,30 @@ class Chart:
         return self
 
     def line(
-        self, x: Values, y: Values, name: str = "", *, colour: str = theme.ACCENT,
-        dash: str = "solid", width: float = 2, steps: bool = False, **extra: Any,
+        self,
+        x: Values,
+        y: Values,
+        name: str = "",
+        *,
+        colour: str = theme.ACCENT,
+        dash: str = "solid",
+        width: float = 2,
+        steps: bool = False,
+        **extra: Any,
     ) -> Self:
         line = {"color": colour, "dash": dash, "width": width, "shape": "hv" if steps else "linear"}
         return self.add("scatter", name, x=x, y=y, **_merge({"mode": "lines", "line": line}, extra))
 
     def band(
-        self, x: Values, lower: Values, upper: Values, name: str = "", *,
-        colour: str = theme.ACCENT, opacity: float = 0.18, **extra: Any,
+        self,
+        x: Values,
+        lower: Values,
+        upper: Values,
+        name: str = "",
+        *,
+        colour: str = theme.ACCENT,
+        opacity: float = 0.18,
+        **extra: Any,
     ) -> Self:
         """A shaded interval. Steps where a bound is unknown are left out."""
         low, high = np.asarray(lower, float), np.asarray(upper, float)
@@ -174,8 +189,15 @@ class Chart:
         return self.add("bar", name, x=x, y=y, **_merge({"marker": {"color": colour}}, extra))
 
     def points(
-        self, x: Values, y: Values, name: str = "", *, colour: Any = theme.ACCENT,
-        interval: tuple[Values, Values] | None = None, horizontal: bool = False, **extra: Any,
+        self,
+        x: Values,
+        y: Values,
+        name: str = "",
+        *,
+        colour: Any = theme.ACCENT,
+        interval: tuple[Values, Values] | None = None,
+        horizontal: bool = False,
+        **extra: Any,
     ) -> Self:
         """Markers. ``interval`` gives whiskers along y, or along x if ``horizontal``."""
         look: dict[str, Any] = {"mode": "markers", "marker": {"color": colour, "size": 7}}
@@ -192,7 +214,12 @@ class Chart:
         return self.add("scatter", name, x=x, y=y, **_merge(look, extra))
 
     def rule(
-        self, *, x: Any = None, y: Any = None, label: str = "", colour: str = theme.MUTED,
+        self,
+        *,
+        x: Any = None,
+        y: Any = None,
+        label: str = "",
+        colour: str = theme.MUTED,
         dash: str = "dot",
     ) -> Self:
         """A reference line across the chart, at one ``x`` or one ``y``."""

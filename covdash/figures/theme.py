@@ -16,7 +16,16 @@ SERIES = (ACCENT, "#d9822b", "#7a5aa6", "#2f9a77", "#b8431f", "#5aa9d6", "#8a7a1
 DASHES = ("solid", "dash", "dot", "dashdot")
 
 # From low to high.
-SEQUENTIAL = ("#fdf6e3", "#fde3a7", "#fbc177", "#f4934f", "#e0603a", "#b7342f", "#7f1c33", "#45102b")
+SEQUENTIAL = (
+    "#fdf6e3",
+    "#fde3a7",
+    "#fbc177",
+    "#f4934f",
+    "#e0603a",
+    "#b7342f",
+    "#7f1c33",
+    "#45102b",
+)
 DIVERGING = ("#14577a", "#4f93b8", "#aecfe0", "#f3f1ec", "#f6c5a0", "#df7f4c", "#a63a1b")
 
 

@@ -1,0 +1,149 @@
+"""``covdash fit MODEL``. A model's options are read from the fields of its spec."""
+
+import json
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from covdash.backend import registry
+from covdash.backend.fitting import fit
+from covdash.cli.terminal import dataset_option
+from covdash.data.catalog import open_dataset
+from covdash.models.result import Result
+from covdash.models.spec import flags_of
+
+_PRINTED_ROWS = 60
+
+
+class _Models(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(registry.PACKAGES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        return _command_for(cmd_name)
+
+
+@click.group("fit", cls=_Models, subcommand_metavar="MODEL [OPTIONS]")
+def command() -> None:
+    """Fit a model. `covdash fit MODEL --help` lists its options."""
+
+
+def _command_for(name: str) -> click.Command:
+    model = registry.model(name)
+    offered = ", ".join(model.extras) or "none for this model"
+
+    @click.command(name, help=(model.spec.__doc__ or "").split("\n\n")[0].replace("``", ""))
+    @dataset_option
+    @click.option("--with", "extras", multiple=True, metavar="NAME", help=f"Extras: {offered}.")
+    @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+    @click.option(
+        "--out",
+        type=click.Path(file_okay=False, path_type=Path),
+        metavar="FOLDER",
+        help="Write each table as CSV, and the JSON, here.",
+    )
+    @click.option("--no-cache", is_flag=True, help="Fit afresh, and store nothing.")
+    @click.option(
+        "--scheduler", metavar="ADDRESS", help="Run a batch's parts on this Dask cluster."
+    )
+    def run(
+        dataset_name: str | None,
+        extras: tuple[str, ...],
+        as_json: bool,
+        out: Path | None,
+        no_cache: bool,
+        scheduler: str | None,
+        **options: Any,
+    ) -> None:
+        given = {key: value for key, value in options.items() if value not in (None, (), False)}
+        spec = registry.spec(name, **given)
+        jobs = [None, *dict.fromkeys(extras)]
+        for extra in jobs:
+            registry.method(name, extra)  # Refuse an unknown extra before the work starts.
+        dataset = open_dataset(dataset_name)
+        result = _joined(
+            {e: fit(dataset, spec, extra=e, cache=not no_cache, scheduler=scheduler) for e in jobs}
+        )
+        if out:
+            _write(out, name, result)
+        click.echo(_as_json(name, result) if as_json else _as_text(name, result))
+        for warning in result.warnings:
+            click.echo(f"Warning: {warning}", err=True)
+
+    defaults = {field.name: field.default for field in fields(model.spec)}
+    run.params[1:1] = [
+        click.Option(
+            [flag.name, flag.keyword],
+            is_flag=defaults[field] is False,
+            multiple=flag.repeated,
+            metavar=flag.metavar or "|".join(flag.choices) or None,
+            help=flag.help,
+        )
+        for field, flag in flags_of(model.spec).items()
+    ]
+    return run
+
+
+def _joined(results: dict[str | None, Result]) -> Result:
+    """The plain fit with its extras. An extra's table whose name is taken gets a prefix."""
+    tables: dict[str, pd.DataFrame] = {}
+    for extra, result in results.items():
+        for name, table in result.tables.items():
+            if not name.startswith("_"):
+                tables[f"{extra}_{name}" if name in tables else name] = table
+    return Result(
+        tables,
+        tuple(dict.fromkeys(w for result in results.values() for w in result.warnings)),
+        results[None].spec,
+        sum(result.seconds for result in results.values()),
+        all(result.cached for result in results.values()),
+    )
+
+
+def _with_iso_dates(table: pd.DataFrame) -> pd.DataFrame:
+    days = table.select_dtypes("datetime").columns
+    return table.assign(**{name: table[name].dt.strftime("%Y-%m-%d") for name in days})
+
+
+def _rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """JSON has no NaN or infinity: both become null."""
+    table = _with_iso_dates(table).replace([float("inf"), float("-inf")], float("nan"))
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def _as_json(name: str, result: Result) -> str:
+    printed = {
+        "model": name,
+        "spec": result.spec.to_json() if result.spec else None,
+        "cached": result.cached,
+        "seconds": round(result.seconds, 6),
+        "warnings": [str(warning) for warning in result.warnings],
+        "tables": {key: _rows(table) for key, table in result.tables.items()},
+    }
+    return json.dumps(printed, allow_nan=False, default=str)
+
+
+def _as_text(name: str, result: Result) -> str:
+    timing = f"{result.seconds:.2f} s" + (", from the cache" if result.cached else "")
+    blocks = [f"{name} ({timing})"]
+    shown = [key for key in ("estimates", "diagnostics") if key in result]
+    if "estimates" not in result:
+        shown.insert(0, next(iter(result.tables)))
+    for key in dict.fromkeys(shown):
+        text = _with_iso_dates(result[key]).to_string(
+            index=False, na_rep="", float_format="{:.5g}".format, max_rows=_PRINTED_ROWS
+        )
+        blocks.append(f"{key}\n{text}")
+    if others := [key for key in result.tables if key not in shown]:
+        blocks.append(f"--json and --out also give: {', '.join(others)}")
+    return "\n\n".join(blocks)
+
+
+def _write(folder: Path, name: str, result: Result) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for key, table in result.tables.items():
+        table.to_csv(folder / f"{key}.csv", index=False, date_format="%Y-%m-%d")
+    (folder / "result.json").write_text(_as_json(name, result), encoding="utf-8")
