@@ -59,6 +59,12 @@ TABLES = {
     # On any level. Change from the provider's baseline (-0.4: 40% less). Google's categories are
     # retail, grocery, parks, transit, workplaces, residential; Apple's driving, transit, walking.
     "mobility": Layer(Message("mobility"), (*_SERIES, "provider", "category"), flag="--mobility"),
+    # A published 7-day and 4-day R, and the cases by onset behind them. On any level.
+    "official_r": Layer(
+        Message("officially published R"),
+        ("date", "region", "r7"),
+        ("r7_lower", "r7_upper", "r4", "r4_lower", "r4_upper", "nowcast"),
+    ),
     # `region` is on any level, or null for everywhere. `group` is "default" (the dataset's NPI
     # dates), "paper" (a preset) or "calendar" (offered as suggestions).
     "measures": Layer(Message("measures"), ("date", "name", "region", "group"), flag="--measures"),

@@ -10,6 +10,7 @@ from covdash.data.readers.rki import read_rki
 from covdash.data.recipes import german_geography as geography
 from covdash.data.recipes.german_measures import CALENDAR_FILE, build_measures
 from covdash.data.recipes.google import google_mobility
+from covdash.data.recipes.official_r import OFFICIAL_R
 from covdash.data.recipes.recipe import Files, Part, Recipe, Tables
 from covdash.i18n import Message
 
@@ -139,6 +140,7 @@ _SHARED_PARTS = (
             ),
         ),
     ),
+    OFFICIAL_R,
     google_mobility("2020_DE_Region_Mobility_Report.csv"),
 )
 
