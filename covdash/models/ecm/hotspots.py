@@ -1,0 +1,79 @@
+"""Hot spots: districts with more cases in the last seven days than their surroundings predict.
+
+The long run's residuals compare cumulative cases with the window's own mean, so after a first wave
+they point at places that were hit long ago. This ranking looks at the last week only.
+"""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from scipy.special import pdtrc
+
+from covdash.data.dataset import Dataset
+from covdash.spatial.moran import false_discovery_rates
+from covdash.spatial.weights import NONE, Weights, build, defaults
+
+# A hot spot has this many times its expected cases, and is no fluke of small numbers.
+LEAST_RATIO = 1.5
+FEWEST_CASES = 5
+FALSE_DISCOVERY_RATE = 0.05
+
+
+def hot_spots(dataset: Dataset, day: date, weights: str | None = None) -> pd.DataFrame:
+    """Every district's excess in the seven days up to ``day``: hot spots first, largest first.
+
+    The expected rate mixes the neighbours' rate and the nation's, in the proportion that fits
+    that week best. The columns are ``region``, ``cases``, ``expected``, ``incidence`` and
+    ``excess`` (both per 100,000), ``ratio``, ``hot`` and ``rank`` (from 1).
+
+    Without a population, a district's size is its share of all cases up to ``day``, ``excess`` is
+    in cases, and ``incidence`` is NaN. With ``weights`` "none", only the nation predicts.
+    """
+    cases = recent_cases(dataset, day)
+    sizes = district_sizes(dataset, day)
+    rates = cases / sizes
+    national = cases[sizes.notna()].sum() / sizes.sum()
+    name = defaults(dataset)[0] if weights is None else weights
+    pull = 0.0 if name == NONE else _neighbours_pull(rates - national, build(dataset, name))
+    expected = ((national + pull) * sizes).clip(lower=0)
+
+    # Half a case keeps the ratio and the test finite where nothing at all is expected.
+    baseline = expected.clip(lower=0.5)
+    chance = np.where(cases > 0, pdtrc((cases - 1).clip(lower=0), baseline), 1.0)
+    surprising = false_discovery_rates(chance) <= FALSE_DISCOVERY_RATE
+    per_person = dataset.has("population")
+    table = pd.DataFrame(
+        {
+            "cases": cases,
+            "expected": expected,
+            "incidence": rates * 1e5 if per_person else np.nan,
+            "excess": (cases - expected) * (1e5 / sizes if per_person else 1),
+            "ratio": cases / baseline,
+            "hot": surprising & (cases >= LEAST_RATIO * baseline) & (cases >= FEWEST_CASES),
+        }
+    )
+    ranked = table.sort_values(["hot", "excess"], ascending=False, kind="stable")
+    return ranked.assign(rank=np.arange(1, len(ranked) + 1)).rename_axis("region").reset_index()
+
+
+def recent_cases(dataset: Dataset, day: date) -> pd.Series:
+    """Each district's cases in the seven days up to ``day``, or in its week."""
+    return dataset.counts("district", day - timedelta(6), day).sum()
+
+
+def district_sizes(dataset: Dataset, day: date) -> pd.Series:
+    """Inhabitants (NaN where unknown), or failing that, all cases so far."""
+    if dataset.has("population"):
+        people = dataset.population("district")
+        return people.where(people > 0)
+    return dataset.counts("district", end=day).sum() + 1.0
+
+
+def _neighbours_pull(deviations: pd.Series, weights: Weights) -> pd.Series:
+    """The part of each deviation from the national rate that the neighbours' deviations explain."""
+    around = weights.lag(deviations).where(deviations.notna())
+    spread = (around**2).sum()
+    slope = (around * deviations).sum() / spread if spread > 0 else 0.0
+    # The nation keeps a tenth, so that quiet surroundings never predict no case at all.
+    return np.clip(slope, 0, 0.9) * around

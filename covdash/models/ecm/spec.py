@@ -1,0 +1,142 @@
+"""What the error correction model is asked."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from covdash.data.dataset import Dataset
+from covdash.errors import InputError
+from covdash.models.spec import Spec, option
+from covdash.spatial import weights as spatial_weights
+from covdash.spatial.weights import NONE
+
+CRITERIA = ("aic", "bic")
+EFFECTS = ("period", "week")
+FEWEST_DISTRICTS = 8
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The lags that suit a time step, counted in steps."""
+
+    lags: int
+    adjustment_lag: int
+    adjustment_lags: range
+    fewest_steps: int
+
+    @property
+    def most_lags(self) -> int:
+        return self.adjustment_lags[0] - 1
+
+
+# Ten days is the time from infection to report.
+_TIMINGS = {"day": Timing(4, 10, range(8, 12), 14), "week": Timing(1, 2, range(2, 4), 6)}
+
+
+def timing(dataset: Dataset) -> Timing:
+    return _TIMINGS[dataset.meta.step]
+
+
+def _parse_lags(text: str) -> int | str:
+    return int(text) if text.strip().isdecimal() else text.strip().lower()
+
+
+@dataclass(frozen=True, kw_only=True)
+class EcmSpec(Spec):
+    """``regions`` restricts the estimate to the districts in them, and to the links among those."""
+
+    weights: str | None = option(
+        None, "--weights", "The matrix of neighbours. Default: queen.", metavar="W"
+    )
+    commuting: str | None = option(
+        None, "--commuting", "The second matrix, or 'none'. Default: flows, if known.", metavar="W"
+    )
+    effects: str = option(
+        "period", "--effects", "Effects per NPI period, or per calendar week.", choices=EFFECTS
+    )
+    lags: int | str | None = option(
+        None, "--lags", "Lags of new cases, or the criterion that picks them. Default: 4 days.",
+        parse=_parse_lags, metavar="N|aic|bic",
+    )  # fmt: skip
+    adjustment_lag: int | None = option(
+        None, "--adjustment-lag", "Lag of the long-run residual. Default: 10 days.", parse=int,
+        metavar="N",
+    )  # fmt: skip
+
+    def resolve(self, dataset: Dataset) -> Self:
+        spec = super().resolve(dataset)
+        if spec.effects not in EFFECTS:
+            raise InputError(
+                "Effects are per 'period' or per 'week', not per '{name}'.", name=spec.effects
+            )
+        usual = timing(dataset)
+        lags = usual.lags if spec.lags is None else spec.lags
+        delay = usual.adjustment_lag if spec.adjustment_lag is None else spec.adjustment_lag
+        _check_lags(lags, delay)
+        weights, commuting = _matrices(dataset, spec.weights, spec.commuting)
+        spec = replace(
+            spec,
+            weights=weights,
+            commuting=commuting,
+            lags=lags,
+            adjustment_lag=delay,
+            npi=() if spec.effects == "week" else spec.npi,
+        )
+        _check_size(dataset, spec, delay + usual.fewest_steps)
+        return spec
+
+
+def _check_lags(lags: int | str, delay: int) -> None:
+    if not isinstance(delay, int) or not 2 <= delay <= 28:
+        raise InputError("The adjustment lag must be a whole number from 2 to 28.")
+    if lags not in CRITERIA and not (isinstance(lags, int) and 1 <= lags < delay):
+        raise InputError(
+            "The number of lags must be 'aic', 'bic', or from 1 to {most}: one less than the "
+            "adjustment lag.",
+            most=delay - 1,
+        )
+
+
+def _matrices(dataset: Dataset, weights: str | None, commuting: str | None) -> tuple[str, str]:
+    usual, usual_commuting = spatial_weights.defaults(dataset)
+    if usual == NONE and weights in (None, NONE):
+        dataset.require("shapes")
+    first = spatial_weights.check(dataset, usual if weights is None else weights)
+    if first == NONE:
+        raise InputError("The spread model needs a matrix of neighbours. Choose one.")
+    if commuting is None:
+        return first, NONE if usual_commuting == first else usual_commuting
+    second = spatial_weights.check(dataset, commuting)
+    if second == first:
+        raise InputError(
+            "Both matrices are '{name}', so their two effects cannot be told apart. Choose another "
+            "commuting matrix, or none.",
+            name=first,
+        )
+    return first, second
+
+
+def _check_size(dataset: Dataset, spec: EcmSpec, fewest_steps: int) -> None:
+    districts = len(dataset.regions.members(spec.regions, "district"))
+    if districts < FEWEST_DISTRICTS:
+        if spec.regions:
+            raise InputError(
+                "The spread model compares districts and needs at least {fewest}; the selection "
+                "has {count}. Select more, or estimate on the whole country.",
+                fewest=FEWEST_DISTRICTS,
+                count=districts,
+            )
+        raise InputError(
+            "The spread model compares districts and needs at least {fewest}; this dataset has "
+            "{count}.",
+            fewest=FEWEST_DISTRICTS,
+            count=districts,
+        )
+    window = dataset.dates.slice_indexer(str(spec.start), str(spec.end))
+    if window.stop - window.start < fewest_steps:
+        raise InputError(
+            "The window from {start} to {end} is too short: the spread model needs at least "
+            "{days} days. Choose a longer one.",
+            start=spec.start,
+            end=spec.end,
+            days=fewest_steps * dataset.step_days,
+        )
