@@ -1,0 +1,1 @@
+"""The stylesheets, the icon and the scripts of the page."""

@@ -1,0 +1,1 @@
+"""The pages. Each turns controls into specs, and results into figures and sentences."""

@@ -1,0 +1,56 @@
+"""``Table``: the one description of a table, shown on the screen and written by the exports."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from covdash.i18n import format_value, tr
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    label: str
+    # A style of ``format_value``. Numbers and dates stay what they are until they are shown.
+    format: str = ""
+    # The keys of a lower and an upper bound, shown as "1.2 (0.9 to 1.5)".
+    interval: tuple[str, str] | None = None
+    # The key of the case count that the value is or reveals, so that an export can suppress it.
+    count: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    rows: pd.DataFrame
+    columns: Sequence[Column]
+    title: str = ""
+    # The key of the region ids. Their rows show the selection, and change it when clicked.
+    region: str | None = None
+    # The key of a column that holds an ``Action``, or None, for each row.
+    action: str | None = None
+    searchable: bool = False
+
+    def texts(self, column: Column) -> list[str]:
+        """One column as the reader sees it."""
+
+        def written(key: str) -> list[str]:
+            return [format_value(_known(v), column.format) for v in self.rows[key].tolist()]
+
+        values = written(column.key)
+        if column.interval is None:
+            return values
+        lower, upper = column.interval
+        bounded = self.rows[[column.key, lower, upper]].notna().all(axis=1)
+        pattern = tr("{value} ({lower} to {upper})", value="{0}", lower="{1}", upper="{2}")
+        return [
+            pattern.format(value, low, high) if known else value
+            for value, low, high, known in zip(
+                values, written(lower), written(upper), bounded, strict=True
+            )
+        ]
+
+
+def _known(value: Any) -> Any:
+    return None if value is pd.NA or value is pd.NaT else value

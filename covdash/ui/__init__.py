@@ -1,0 +1,1 @@
+"""The app factory, and the parts that every page is made of."""

@@ -1,0 +1,76 @@
+"""What a panel shows. All texts are plain, and already translated."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from covdash.figures.chart import Chart
+from covdash.figures.maps import MapData
+from covdash.figures.table import Table
+from covdash.i18n import Message
+
+# New values for parameters of the URL. None removes one; the key "page" goes to another page.
+Changes = Mapping[str, str | Sequence[str] | None]
+
+
+@dataclass(frozen=True)
+class Action:
+    """A button. It changes the URL, or runs a command with ``fields``, or downloads ``href``."""
+
+    label: str
+    changes: Changes = field(default_factory=dict)
+    command: str | None = None
+    fields: Mapping[str, str] = field(default_factory=dict)
+    href: str | None = None
+    # A question to answer before the command runs.
+    confirm: str | None = None
+    primary: bool = False
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    label: str
+    kind: Literal["text", "select", "file", "files", "hidden"] = "text"
+    value: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    hint: str = ""
+
+
+@dataclass(frozen=True)
+class Form:
+    """Fields that go to a command of the page. Without a ``button``, each change sends them."""
+
+    command: str
+    fields: Sequence[Field]
+    button: str | None = None
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a command answers: a line for the user, and where the view goes next."""
+
+    message: str = ""
+    changes: Changes = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Content:
+    # One sentence computed from the result, with its uncertainty.
+    headline: str
+    # In a tile: the finding in two or three words, in large type.
+    value: str = ""
+    text: Sequence[str] = ()
+    chart: Chart | None = None
+    # A map with a ``day`` gets the date slider.
+    map: MapData | None = None
+    table: Table | None = None
+    # Caveats that stay in view, such as a result's warnings.
+    notes: Sequence[str | Message] = ()
+    # Coefficients and diagnostics, behind "Details".
+    details: Sequence[Table | str] = ()
+    actions: Sequence[Action] = ()
+    forms: Sequence[Form] = ()
+    # Replaces the panel's own "How to read this".
+    how: Message | None = None

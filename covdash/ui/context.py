@@ -1,0 +1,167 @@
+"""What a panel draws from: the view, and fits that arrive when they are ready."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any, TypeVar
+
+from covdash.backend.fitting import answer, lookup
+from covdash.backend.jobs import Job, JobPool
+from covdash.backend.request import Request
+from covdash.data.measures import Measure, Periods, change_dates, measures_of
+from covdash.i18n import Message, tr, translate
+from covdash.models.result import Result
+from covdash.models.spec import Spec
+from covdash.spatial.weights import NONE
+from covdash.ui.content import Action, Changes, Content
+from covdash.ui.options import Option, Switch
+from covdash.ui.view import View, write_measures
+
+T = TypeVar("T")
+
+SELECTION_ONLY = Switch("selection-only", Message("Estimate on selection only"))
+NEIGHBOURS = Switch("neighbours", Message("Include neighbours"))
+
+
+class Pending(Exception):
+    """A fit is under way. The panel keeps what it shows, and is drawn again later."""
+
+
+class Offer(Exception):
+    """A costly fit waits for the user's click. ``content`` offers it."""
+
+    def __init__(self, content: Content) -> None:
+        self.content = content
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """A job that the panel being drawn waits for. ``cancel`` is the change that stops it."""
+
+    key: str
+    job: Job
+    cancel: Changes | None = None
+
+
+class Context:
+    """With a ``pool``, fits run in the background for ``tab``. Without one, the caller waits."""
+
+    def __init__(self, view: View, pool: JobPool | None = None, tab: str = "") -> None:
+        self.view = view
+        self.dataset = view.dataset
+        self.pool = pool
+        self.tab = tab
+        self.waiting: list[Waiting] = []
+        self.job_keys: set[str] = set()
+        self._requests: dict[tuple[str, str | None], Request] = {}
+
+    def get(self, option: Option[T]) -> T:
+        return self.view.read(
+            option.key, lambda text: option.parse(text, self), lambda: option.fallback(self)
+        )
+
+    @cached_property
+    def place(self) -> str:
+        """The selection in a few words, fit to follow "in"."""
+        names = self.dataset.regions.names(self.view.regions)
+        if not names:
+            return self.region_name(self.dataset.regions.nation)
+        if len(names) <= 2:
+            return tr("{names}", names=names)
+        return tr("{name} and {others} others", name=names[0], others=len(names) - 1)
+
+    def region_name(self, id_: str) -> str:
+        """A region's name. That of a country is translated."""
+        name = self.dataset.regions.name(id_)
+        return translate(name) if id_ == self.dataset.regions.nation else name
+
+    def scope(self, regions: Sequence[str] | None = None) -> dict[str, Any]:
+        """The fields that all specs share, for the selection or for ``regions``."""
+        view = self.view
+        chosen = view.regions if regions is None else tuple(regions)
+        npi = change_dates(self.dataset, view.measures, chosen, view.start, view.end)
+        return {"regions": chosen, "start": view.start, "end": view.end, "npi": npi}
+
+    def country_scope(self) -> dict[str, Any]:
+        """The same for models of the whole country, unless the user estimates on the selection."""
+        return self.scope(None if self.get(SELECTION_ONLY) else ())
+
+    @property
+    def periods(self) -> Periods:
+        """The window, cut at the NPI dates that hold in the selection."""
+        return Periods(self.view.start, self.view.end, self.scope()["npi"])
+
+    @property
+    def neighbour_weights(self) -> str:
+        """The first matrix if "Include neighbours" is on, else "none"."""
+        return self.view.weights if self.get(NEIGHBOURS) else NONE
+
+    def measure_name(self, measure: Measure) -> str:
+        """The dataset's own names are translated; the user's stay as typed."""
+        groups = ("default", "paper", "calendar")
+        own = self.dataset.prepared(
+            "measure names", lambda: {m.name for g in groups for m in measures_of(self.dataset, g)}
+        )
+        return translate(measure.name) if measure.name in own else measure.name
+
+    def measure_on(self, day: date) -> str:
+        """The name of the measure that starts on a day in the selection, or an empty text."""
+        held = (m for m in self.view.measures if m.applies_to(self.dataset, self.view.regions))
+        return next((self.measure_name(m) for m in held if m.date == day), "")
+
+    def with_measures(self, measures: Sequence[Measure]) -> Changes:
+        """For an ``Action`` that replaces the list of NPI dates."""
+        return {"npi": write_measures(measures)}
+
+    def fit(self, spec: Spec, extra: str | None = None, *, slow: bool = False) -> Result:
+        """The result. Until it is there, this ends the drawing, and the panel shows progress.
+
+        Mark a fit of more than a few seconds ``slow``, so that it holds up no other.
+        """
+        result = self.fit_if_ready(spec, extra, slow=slow)
+        if result is None:
+            raise Pending
+        return result
+
+    def fit_if_ready(
+        self, spec: Spec, extra: str | None = None, *, slow: bool = False
+    ) -> Result | None:
+        """The result, or None while it is under way: the panel is then drawn again later."""
+        request = self._request(spec, extra)
+        return lookup(request) or self._run(request, slow)
+
+    def fit_on_demand(
+        self, spec: Spec, extra: str | None = None, *, name: str, offer: str, button: str
+    ) -> Result:
+        """A costly fit, which starts when the user presses ``button`` and can be cancelled.
+
+        ``offer`` says what they would get. Panels with the same ``name`` start together.
+        """
+        request = self._request(spec, extra)
+        if found := lookup(request):
+            return found
+        others = [running for running in self.view.parameters.get("run", []) if running != name]
+        if self.pool and name not in self.view.parameters.get("run", []):
+            start = Action(button, {"run": [*others, name]}, primary=True)
+            raise Offer(Content(offer, actions=[start]))
+        result = self._run(request, slow=True, cancel={"run": others})
+        if result is None:
+            raise Pending
+        return result
+
+    def _request(self, spec: Spec, extra: str | None) -> Request:
+        asked = (repr(spec), extra)
+        if asked not in self._requests:
+            self._requests[asked] = Request.of(self.dataset, spec, extra)
+        return self._requests[asked]
+
+    def _run(self, request: Request, slow: bool, cancel: Changes | None = None) -> Result | None:
+        if self.pool is None:
+            return answer(request)
+        job = self.pool.submit(self.tab, request.key, lambda: answer(request), slow=slow)
+        self.job_keys.add(request.key)
+        if job.future.done() and not job.progress.cancelled.is_set():
+            return job.future.result()
+        self.waiting.append(Waiting(request.key, job, cancel))
+        return None

@@ -1,0 +1,67 @@
+"""How a page describes itself: tabs of panels, on a grid of twelve columns."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from covdash.i18n import Message
+from covdash.ui.content import Content, Outcome
+from covdash.ui.context import Context
+from covdash.ui.options import Option
+
+# Gets a form's fields and its uploads, as temporary files under their own names. Bad input
+# raises ``InputError``.
+Command = Callable[[Context, Mapping[str, str], Sequence[Path]], Outcome]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """``draw`` runs on every change of the view, so all but a few milliseconds belong in a fit."""
+
+    # Unique in the whole app.
+    id: str
+    title: Message
+    draw: Callable[[Context], Content]
+    # "How to read this": the method and its limits. A blank line starts a paragraph.
+    how: Message | None = None
+    width: int = 6
+    # Of the chart or the map, in pixels; a table scrolls beyond it.
+    height: int = 280
+    options: Sequence[Option[Any]] = ()
+    # A tile shows only its title, a value and the headline. ``link`` is the URL that tells more.
+    tile: bool = False
+    link: str | None = None
+
+
+@dataclass(frozen=True)
+class Tab:
+    key: str
+    label: Message
+    panels: Sequence[Panel]
+    options: Sequence[Option[Any]] = ()
+    # Folded away under "More settings".
+    advanced: Sequence[Option[Any]] = ()
+    # Picks the panels to show, where that depends on the view.
+    shows: Callable[[Context, Panel], bool] = lambda ctx, panel: True
+
+
+@dataclass(frozen=True)
+class Page:
+    key: str
+    label: Message
+    # The officer's question that the page answers.
+    question: Message
+    tabs: Sequence[Tab]
+    # A tile with the page's answer, for the Situation page and the briefing.
+    finding: Panel | None = None
+    # Panels with a map, for the Situation page's layer list and `covdash export map --layer ID`.
+    layers: Sequence[Panel] = ()
+    commands: Mapping[str, Command] = field(default_factory=dict)
+
+    def panels(self) -> Iterator[Panel]:
+        for tab in self.tabs:
+            yield from tab.panels
+        yield from self.layers
+        if self.finding:
+            yield self.finding

@@ -1,0 +1,1 @@
+"""Results in plain sentences, one module per model."""

@@ -1,0 +1,135 @@
+"""The view: all that the officer has set, read from the query of the URL.
+
+A bad parameter is reported and replaced by its default, and costs none of the others.
+"""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import TypeVar
+from urllib.parse import parse_qs
+
+from covdash.data.catalog import DEMO, open_dataset
+from covdash.data.dataset import Dataset
+from covdash.data.measures import Measure, measures_of
+from covdash.errors import InputError
+from covdash.i18n import Message
+from covdash.models.spec import check_day, parse_day
+from covdash.spatial import weights
+
+T = TypeVar("T")
+MOST_MEASURES = 60
+
+
+def write_measures(measures: Sequence[Measure]) -> list[str]:
+    """The values of the parameter ``npi``: ``date|region|name`` for each measure."""
+    return [f"{m.date}|{m.region or ''}|{m.name}" for m in measures] or ["none"]
+
+
+class View:
+    def __init__(self, query: str, default_dataset: str | None = None) -> None:
+        self.parameters = parse_qs(query.removeprefix("?"), keep_blank_values=True)
+        # What is wrong with the query, each with the parameters that would mend it.
+        self.problems: dict[Message, dict[str, list[str] | None]] = {}
+
+        self.dataset: Dataset = self.read(
+            "dataset", open_dataset, lambda: self._default_dataset(default_dataset)
+        )
+        dataset = self.dataset
+        self.regions = self._regions()
+        self.start, self.end = self._window()
+        latest = max(self.start, min(self.end, dataset.complete_until))
+        # The map's date. It stays inside the window.
+        self.day = min(max(self.read("date", self._day, lambda: latest), self.start), self.end)
+        self.level = self.read("level", self._level, lambda: dataset.regions.finest)
+        self.measures = self._measures() if "npi" in self.parameters else measures_of(dataset)
+        first, second = weights.defaults(dataset)
+        self.weights = self.read("weights", self._matrix, lambda: first)
+        self.commuting = self.read("commuting", self._matrix, lambda: second)
+
+    def text(self, key: str) -> str:
+        return self.parameters.get(key, [""])[-1]
+
+    def read(self, key: str, parse: Callable[[str], T], default: Callable[[], T]) -> T:
+        if text := self.text(key):
+            try:
+                return parse(text)
+            except InputError as error:
+                self.problems[error.message] = {key: None}
+        return default()
+
+    def _default_dataset(self, name: str | None) -> Dataset:
+        try:
+            return open_dataset(name)
+        except InputError as error:
+            self.problems[error.message] = {"dataset": [DEMO]}
+            return open_dataset(DEMO)
+
+    def _day(self, text: str) -> date:
+        return check_day(self.dataset, parse_day(text))
+
+    def _matrix(self, text: str) -> str:
+        return weights.check(self.dataset, text)
+
+    def _level(self, text: str) -> str:
+        if text not in self.dataset.regions.levels:
+            raise InputError("This dataset has no level '{level}'.", level=text)
+        return text
+
+    def _window(self) -> tuple[date, date]:
+        dataset, meta = self.dataset, self.dataset.meta
+        usual_start = parse_day(meta.default_start or dataset.first_date)
+        usual_end = parse_day(meta.default_end or dataset.last_date)
+        end = self.read("end", self._day, lambda: usual_end)
+        start = self.read(
+            "start", self._day, lambda: usual_start if usual_start < end else dataset.first_date
+        )
+        if start > end and not self.text("end"):
+            end = dataset.last_date
+        if start > end:
+            problem = Message(
+                "The window starts on {start}, after its end on {end}.", start=start, end=end
+            )
+            self.problems[problem] = {"start": None, "end": None}
+            return usual_start, usual_end
+        return start, end
+
+    def _regions(self) -> tuple[str, ...]:
+        regions = self.dataset.regions
+        wanted = self.parameters.get("region", [self.dataset.meta.default_region or ""])
+        known = [id_ for id_ in dict.fromkeys(wanted) if id_ in regions]
+        for id_ in filter(None, wanted):
+            try:
+                regions.check([id_])
+            except InputError as error:
+                self.problems[error.message] = {"region": known or [""]}
+        return tuple(id_ for id_ in known if id_ != regions.nation)
+
+    def _measures(self) -> tuple[Measure, ...]:
+        measures, errors = [], []
+        for text in self.parameters["npi"]:
+            for entry in [text] if "|" in text else text.split(","):
+                day, region, name = [*entry.split("|", 2), "", ""][:3]
+                if day in {"none", ""}:
+                    continue
+                try:
+                    self.dataset.regions.check([region] if region else [])
+                    measures.append(Measure(self._day(day), name, region or None))
+                except InputError as error:
+                    errors.append(error.message)
+        if len(measures) > MOST_MEASURES:
+            errors.append(Message("Only the first {most} NPI dates are used.", most=MOST_MEASURES))
+        measures = sorted(measures[:MOST_MEASURES], key=lambda measure: measure.date)
+        for message in errors:
+            self.problems[message] = {"npi": write_measures(measures)}
+        self._report_twins(measures)
+        return tuple(measures)
+
+    def _report_twins(self, measures: list[Measure]) -> None:
+        firsts: dict[tuple[date, str | None], Measure] = {}
+        twins = [m for m in measures if firsts.setdefault((m.date, m.region), m) is not m]
+        for twin in twins:
+            problem = Message(
+                "Two NPI dates fall on {day}. They count as one until you move or delete one.",
+                day=twin.date,
+            )
+            self.problems[problem] = {}
