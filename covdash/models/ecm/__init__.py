@@ -5,6 +5,7 @@ After Mitze and Kosfeld (2021), Journal of Geographical Systems, doi:10.1007/s10
 
 from importlib import import_module
 
+from covdash.models.ecm import extras, neighbours, ranking
 from covdash.models.ecm.spec import EcmSpec
 from covdash.models.ecm.summary import fit
 from covdash.models.model import Model
@@ -14,6 +15,19 @@ def _warm() -> None:
     import_module("scipy.optimize")
 
 
-MODEL = Model(EcmSpec, fit, warm=_warm)
+MODEL = Model(
+    EcmSpec,
+    fit,
+    extras={
+        "specifications": extras.specifications,
+        "lags": extras.lag_choice,
+        "tests": extras.statistical_tests,
+        "ages": extras.by_age,
+        "residuals": extras.residuals,
+        "ranking": ranking.rank_matrices,
+        "neighbours": neighbours.neighbours,
+    },
+    warm=_warm,
+)
 
 __all__ = ["MODEL", "EcmSpec", "fit"]

@@ -15,7 +15,7 @@ from covdash.models.ecm.short_run import Design, design
 from covdash.models.ecm.spec import EcmSpec
 from covdash.models.ecm.within import Regression
 
-_MOST_LAGS_TRIED = 7
+MOST_LAGS_TRIED = 7
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def estimate(panel: Panel, spec: EcmSpec) -> Estimate:
     long_run = fit_long_run(panel)
     lags, delay = spec.lags, spec.adjustment_lag
     if isinstance(lags, str):
-        tried = range(1, min(_MOST_LAGS_TRIED + 1, delay))
+        tried = range(1, min(MOST_LAGS_TRIED + 1, delay))
         fits = (design(panel, long_run.residuals, count, delay).fit() for count in tried)
         lags = tried[int(np.argmin([information_criteria(fit)[lags] for fit in fits]))]
     sample = design(panel, long_run.residuals, lags, delay)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from covdash.data.dataset import Dataset
+from covdash.data.matrices import PREFIX, saved
 from covdash.errors import InputError
 from covdash.models.spec import Spec, option
 from covdash.spatial import weights as spatial_weights
@@ -22,10 +23,6 @@ class Timing:
     adjustment_lag: int
     adjustment_lags: range
     fewest_steps: int
-
-    @property
-    def most_lags(self) -> int:
-        return self.adjustment_lags[0] - 1
 
 
 # Ten days is the time from infection to report.
@@ -61,6 +58,8 @@ class EcmSpec(Spec):
         None, "--adjustment-lag", "Lag of the long-run residual. Default: 10 days.", parse=int,
         metavar="N",
     )  # fmt: skip
+    # The saved matrices, for the ranking. They are listed here so that they enter the cache key.
+    candidates: tuple[str, ...] = ()
 
     def resolve(self, dataset: Dataset) -> Self:
         spec = super().resolve(dataset)
@@ -79,6 +78,7 @@ class EcmSpec(Spec):
             commuting=commuting,
             lags=lags,
             adjustment_lag=delay,
+            candidates=tuple(PREFIX + matrix.name for matrix in saved(dataset)),
             npi=() if spec.effects == "week" else spec.npi,
         )
         _check_size(dataset, spec, delay + usual.fewest_steps)
