@@ -125,7 +125,9 @@ def by_age(dataset: Dataset, spec: EcmSpec) -> Result:
         except InputError as error:
             warnings.append(Message("Left out: {name}. {why}", name=age, why=error.message))
             continue
-        tables.append(_labelled(found, {"age": age, "cases": round(np.expm1(found.panel.new).sum())}))
+        tables.append(
+            _labelled(found, {"age": age, "cases": round(np.expm1(found.panel.new).sum())})
+        )
     if not tables:
         raise InputError("No age group has enough cases in this window. Choose a longer one.")
     return Result({"ages": pd.concat(tables, ignore_index=True)}, tuple(warnings))
