@@ -1,0 +1,1 @@
+"""Contact data: pings and proximity records, reduced to histograms, and ready series."""
