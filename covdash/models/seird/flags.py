@@ -1,0 +1,14 @@
+"""Why an estimate should not be trusted: the values of the ``flag`` column. Empty means sound."""
+
+NO_CASES = "no_cases"
+TOO_RECENT = "too_recent"
+FEW_CASES = "few_cases"
+NOT_CONVERGED = "not_converged"
+
+# With n cases, chance in who infects whom moves R by about 2 / sqrt(n), which the equations do not
+# know. Below this many, in a period and the week before it, that is more than 0.3.
+MIN_CASES = 40
+# The last period needs this many days of complete reports.
+MIN_DAYS = 7
+# Above this correlation between one week's residual and the next, the periods are too coarse.
+MAX_AUTOCORRELATION = 0.6
