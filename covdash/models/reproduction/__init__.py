@@ -1,0 +1,9 @@
+"""Cases corrected for their reporting delays, and the reproduction number R."""
+
+from covdash.models.model import Model
+from covdash.models.reproduction.estimate import KINDS, fit, r_series
+from covdash.models.reproduction.spec import ReproductionSpec
+
+MODEL = Model(ReproductionSpec, fit)
+
+__all__ = ["KINDS", "MODEL", "ReproductionSpec", "fit", "r_series"]
