@@ -1,0 +1,186 @@
+"""The variogram on the Situation page: a tile, a small panel, and a tab with the full analysis."""
+
+from bisect import bisect_right
+
+import pandas as pd
+
+from covdash.data.measures import Periods
+from covdash.figures import variogram as figures
+from covdash.figures.table import Column, Table
+from covdash.i18n import Message, format_value, tr
+from covdash.models.result import Result
+from covdash.models.variogram import VariogramSpec
+from covdash.models.variogram.own import own_semivariance
+from covdash.models.variogram.spec import MAX_BINS, MIN_BINS
+from covdash.spatial import weights
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.options import Choice, Number
+from covdash.ui.page import Panel, Tab
+from covdash.ui.texts import variogram as texts
+
+
+def _periods(ctx: Context) -> Periods:
+    return Periods(ctx.view.start, ctx.view.end, ctx.country_scope()["npi"])
+
+
+def _period_labels(ctx: Context) -> dict[str, str]:
+    spans = (pd.Series({"start": first, "end": last}) for first, last in _periods(ctx).bounds)
+    return {str(number): texts.span(span) for number, span in enumerate(spans, start=1)}
+
+
+def _period_on_map(ctx: Context) -> int:
+    return bisect_right(_periods(ctx).changes, ctx.view.day) + 1
+
+
+PERIOD = Choice(
+    "variogram-period", Message("NPI period"), _period_labels, lambda ctx: str(_period_on_map(ctx))
+)
+CUTOFF = Choice(
+    "cutoff",
+    Message("Cut-off"),
+    {
+        "auto": Message("Automatic"),
+        **{
+            str(km): Message("{length} km", length=km)
+            for km in (25, 50, 100, 150, 200, 250, 300, 400, 500, 750, 1000, 2000)
+        },
+    },
+)
+BINS = Number("bins", Message("Distance bins"), VariogramSpec.bins, MIN_BINS, MAX_BINS)
+WEIGHTING = Choice(
+    "bin-weights",
+    Message("Bins count"),
+    {"none": Message("Equally"), "pairs": Message("By their pairs")},
+)
+
+
+def _spec(ctx: Context) -> VariogramSpec:
+    cutoff = ctx.get(CUTOFF)
+    return VariogramSpec(
+        **ctx.country_scope(),
+        max_distance_km=None if cutoff == "auto" else float(cutoff),
+        bins=int(ctx.get(BINS)),
+        weighting=ctx.get(WEIGHTING),
+        weights=ctx.view.weights,
+    )
+
+
+def _fitted(ctx: Context, number: int) -> tuple[Result, pd.Series]:
+    result = ctx.fit(_spec(ctx))
+    return result, result["periods"].iloc[number - 1]
+
+
+def draw_finding(ctx: Context) -> Content:
+    result, period = _fitted(ctx, _period_on_map(ctx))
+    return Content(texts.finding(result, period), value=texts.advice_label(period))
+
+
+def draw_compact(ctx: Context) -> Content:
+    result, period = _fitted(ctx, _period_on_map(ctx))
+    chart = figures.variogram(result, period["period"], {"exponential": ""}, compact=True)
+    return Content(texts.length(result, period), chart=chart)
+
+
+def draw_over_time(ctx: Context) -> Content:
+    result = ctx.fit(_spec(ctx))
+    weeks = ctx.fit_if_ready(_spec(ctx), "weeks")
+    chart = figures.length_over_time(result, weeks["weeks"] if weeks else None)
+    return Content(texts.over_time(result), chart=chart, notes=result.warnings)
+
+
+def draw_curves(ctx: Context) -> Content:
+    result, period = _fitted(ctx, int(ctx.get(PERIOD)))
+    labels = {shape: str(label) for shape, label in texts.SHAPES.items()}
+    chart = figures.variogram(result, period["period"], labels)
+    spec = _spec(ctx)
+    if ctx.view.regions and not spec.regions:
+        own = own_semivariance(ctx.dataset, spec, ctx.view.regions, period["period"])
+        figures.add_own(chart, own, ctx.place)
+    curves = result["curves"][result["curves"]["period"] == period["period"]]
+    columns = [
+        Column("shape", tr("Curve")),
+        Column("length_km", tr("Length (km)"), ",.0f"),
+        Column("percentile_km", tr("Percentile scale (km)"), ",.0f"),
+        Column("sill", tr("Level (sill)"), ",.1f"),
+        Column("r_squared", "R²", ".2f"),
+    ]
+    details = Table(curves.assign(shape=curves["shape"].map(labels)), columns)
+    return Content(texts.length(result, period), chart=chart, details=[details])
+
+
+def draw_cutoff(ctx: Context) -> Content:
+    result, period = _fitted(ctx, int(ctx.get(PERIOD)))
+    if texts.is_weak(period):
+        return Content(texts.cutoff(result, period))
+    cutoffs = ctx.fit(_spec(ctx), "cutoffs")["cutoffs"]
+    chart = figures.length_by_cutoff(result, cutoffs, period["period"])
+    return Content(texts.cutoff(result, period), chart=chart)
+
+
+def draw_periods(ctx: Context) -> Content:
+    result, chosen = _fitted(ctx, int(ctx.get(PERIOD)))
+    curves = result["curves"]
+    percentiles_km = curves.loc[curves["shape"] == "exponential", "percentile_km"]
+    rows = []
+    for (_, period), percentile_km in zip(
+        result["periods"].iterrows(), percentiles_km, strict=True
+    ):
+        row = {"span": texts.span(period), "advice": texts.advice_label(period)}
+        if not texts.is_weak(period):
+            row |= {
+                "length": texts.kilometres(result, period["length_km"]),
+                "interval": texts.range_km(result, period["lower_km"], period["upper_km"]),
+                "cutoffs": texts.range_km(result, *period[["cutoff_lower_km", "cutoff_upper_km"]]),
+                "percentile": texts.kilometres(result, percentile_km),
+            }
+        rows.append({**row, "moran": format_value(period["moran"], ".2f")})
+    labels = {
+        "span": tr("NPI period"),
+        "advice": tr("Scale to act on"),
+        "length": tr("Length (km)"),
+        "interval": tr("95% interval"),
+        "cutoffs": tr("With other cut-offs"),
+        "percentile": tr("Percentile scale (km)"),
+        "moran": tr("Moran's I"),
+    }
+    table = Table(pd.DataFrame(rows, columns=list(labels)), [Column(*c) for c in labels.items()])
+    return Content(texts.neighbours(result, chosen, weights.label(ctx.view.weights)), table=table)
+
+
+FINDING = Panel(
+    "scale",
+    Message("Scale to act on"),
+    draw_finding,
+    how=texts.HOW,
+    tile=True,
+    link="/situation?tab=scale",
+)
+COMPACT = Panel("variogram", Message("Variogram"), draw_compact, how=texts.HOW, height=180)
+TAB = Tab(
+    "scale",
+    Message("Scale"),
+    [
+        Panel("variogram-curves", Message("Variogram"), draw_curves, how=texts.HOW),
+        Panel(
+            "variogram-cutoff", Message("How firm is the length?"), draw_cutoff, texts.HOW_CUTOFF
+        ),
+        Panel(
+            "variogram-time",
+            Message("Correlation length over time"),
+            draw_over_time,
+            how=texts.HOW_OVER_TIME,
+            width=12,
+        ),
+        Panel(
+            "variogram-periods",
+            Message("All periods"),
+            draw_periods,
+            how=texts.HOW_PERIODS,
+            width=12,
+            height=380,
+        ),
+    ],
+    options=[PERIOD],
+    advanced=[CUTOFF, BINS, WEIGHTING],
+)

@@ -1,0 +1,152 @@
+"""Charts of the variogram's result. ``period`` counts from 1."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from covdash.figures import theme
+from covdash.figures.chart import Chart, literal
+from covdash.i18n import format_value, tr
+from covdash.models.result import Result
+from covdash.models.variogram.curves import SHAPES
+
+_WEAK = ("no_cases", "few_cases")
+_COLOURS = {"exponential": theme.ACCENT, "gaussian": theme.SERIES[2], "spherical": theme.SERIES[3]}
+
+
+def variogram(
+    result: Result, period: int, shapes: Mapping[str, str], *, compact: bool = False
+) -> Chart:
+    """The binned points, and the curve of each of ``shapes`` under its label."""
+    bins = _of(result["empirical"], period)
+    cutoff_km, row = result.diagnostic("max_distance_km"), result["periods"].iloc[period - 1]
+    chart = Chart(
+        tr("Distance between districts (km)"),
+        tr("Difference in rates²") if compact else tr("Semivariance (cases per 100,000)²"),
+    )
+    chart.style(
+        xaxis={"range": [0, cutoff_km * 1.01], "hoverformat": ",.0f"},
+        yaxis={"range": [0, 1.2 * bins["semivariance"].max() or 1], "tickformat": "~s"},
+        showlegend=not compact,
+    )
+    size = 4 + 5 * np.sqrt(bins["pairs"] / bins["pairs"].max())
+    chart.points(
+        bins["distance_km"],
+        bins["semivariance"],
+        tr("All districts"),
+        marker={"color": theme.MUTED, "opacity": 0.7, "size": size.round(1).tolist()},
+        text=[tr("{count:,} pairs", count=count) for count in bins["pairs"]],
+        hovertemplate="%{x} km: %{y}<br>%{text}<extra></extra>",
+    )
+    if row["flag"] in _WEAK:
+        return chart
+    along_km = cutoff_km * np.linspace(0, 1, 60) ** 2
+    curves = _of(result["curves"], period).set_index("shape")
+    for (shape, label), dash in zip(shapes.items(), theme.DASHES, strict=False):
+        fitted = curves.at[shape, "sill"] * SHAPES[shape].at(
+            along_km / curves.at[shape, "length_km"]
+        )
+        width = 2 if shape == "exponential" else 1.3
+        chart.line(
+            along_km,
+            fitted,
+            label,
+            colour=_COLOURS[shape],
+            dash=dash,
+            width=width,
+            hoverinfo="skip",
+        )
+    if bins["distance_km"].iloc[0] <= row["length_km"] <= cutoff_km:
+        label = tr("Correlation length {length:,.0f} km", length=row["length_km"])
+        chart.rule(x=row["length_km"], label=label, colour=theme.ACCENT)
+        chart.layout["shapes"][-1]["label"] |= {"textposition": "start", "yanchor": "bottom"}
+    return chart
+
+
+def add_own(chart: Chart, own: pd.DataFrame, place: str) -> Chart:
+    """A selection's own pairs. An outbreak there stretches the axis to at most three times."""
+    top = chart.layout["yaxis"]["range"][1]
+    wanted = 1.05 * own["semivariance"].to_numpy().max(initial=0)
+    chart.style(yaxis={"range": [0, float(np.clip(wanted, top, 3 * top))]})
+    beyond = own["semivariance"] > 2.9 * top
+    symbols = np.where(beyond, "triangle-up-open", "diamond-open").tolist()
+    return chart.points(
+        own["distance_km"],
+        own["semivariance"].clip(upper=2.9 * top),
+        tr("{place} against the others", place=place),
+        marker={"color": theme.SERIES[1], "symbol": symbols, "size": 6},
+        text=[format_value(value, ",.0f") for value in own["semivariance"]],
+        hovertemplate=f"%{{x}} km: %{{text}}<extra>{literal(place)}</extra>",
+    )
+
+
+def length_over_time(result: Result, weeks: pd.DataFrame | None) -> Chart:
+    chart = Chart.over_time(tr("Correlation length (km)"), y_format=",.0f")
+    low, high = _lengths_on_y(chart, result)
+    periods = result["periods"]
+    named = True
+    for row in periods[~periods["flag"].isin(_WEAK)].itertuples():
+        days = [row.start, row.end + pd.Timedelta(days=1)]
+        lower, length, upper = np.clip([row.lower_km, row.length_km, row.upper_km], low, high)
+        names = (tr("NPI period"), tr("95% interval")) if named else ("", "")
+        chart.line(days, [length] * 2, names[0], width=3, legendgroup="period", hoverinfo="skip")
+        chart.band(days, [lower] * 2, [upper] * 2, names[1], opacity=0.12, legendgroup="interval")
+        named = False
+    if weeks is not None:
+        shown = weeks[~weeks["flag"].isin(_WEAK)]
+        chart.points(
+            shown["start"] + pd.Timedelta(days=3),
+            shown["length_km"].clip(low, high),
+            tr("Single week"),
+            marker={"color": theme.MUTED, "size": 5},
+            hovertemplate="%{y} km",
+        )
+    return chart
+
+
+def length_by_cutoff(result: Result, cutoffs: pd.DataFrame, period: int) -> Chart:
+    chart = Chart(tr("Cut-off (km)"), tr("Correlation length (km)"), y_format=",.0f")
+    low, high = _lengths_on_y(chart, result)
+    rows, chosen = _of(cutoffs, period), result["periods"].iloc[[period - 1]]
+    hover = "%{x:,.0f} km: %{y} km<extra></extra>"
+    chart.line(
+        rows["max_distance_km"],
+        rows["length_km"].clip(low, high),
+        tr("Other cut-offs"),
+        colour=theme.MUTED,
+        width=1.5,
+        hovertemplate=hover,
+    )
+    return chart.points(
+        [result.diagnostic("max_distance_km")],
+        chosen["length_km"].clip(low, high),
+        tr("Chosen cut-off, with 95% interval"),
+        interval=(chosen["lower_km"].clip(low, high), chosen["upper_km"].clip(low, high)),
+        hovertemplate=hover,
+    )
+
+
+def _lengths_on_y(chart: Chart, result: Result) -> tuple[float, float]:
+    """A logarithmic axis with the distances between neighbours. Returns the lengths it holds."""
+    district_km, state_km, neighbour_km = (
+        result.diagnostic(name) for name in ("district_km", "state_km", "neighbour_km")
+    )
+    low = min(float(result["empirical"]["distance_km"].iloc[0]), district_km / 2)
+    high = float(np.nanmax([result.diagnostic("max_distance_km"), 1.5 * state_km, neighbour_km]))
+    ticks: list[Any] = [m * 10**e for e in range(-1, 5) for m in (1, 2, 5)]
+    span = np.log10([low / 1.12, high * 1.12]).tolist()
+    chart.style(yaxis={"type": "log", "range": span, "tickvals": ticks, "showgrid": False})
+    chart.rule(y=district_km, label=tr("Bordering districts: {km:,.0f} km", km=district_km))
+    if np.isfinite(state_km):
+        chart.rule(y=state_km, label=tr("Bordering states: {km:,.0f} km", km=state_km))
+    if abs(neighbour_km - district_km) > 0.5:
+        label = tr("Neighbours in the matrix: {km:,.0f} km", km=neighbour_km)
+        chart.rule(y=neighbour_km, label=label, colour=theme.SERIES[2], dash="dash")
+        chart.layout["shapes"][-1]["label"] |= {"textposition": "start", "xanchor": "left"}
+    return low, high
+
+
+def _of(table: pd.DataFrame, period: int) -> pd.DataFrame:
+    return table[table["period"] == period]
