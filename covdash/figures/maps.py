@@ -3,12 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from covdash.figures.scales import Scale
+from covdash.data.dataset import Dataset
+from covdash.figures import theme
+from covdash.figures.geography import geography_url
+from covdash.figures.scales import Scale, edge_colour
+from covdash.i18n import format_value, tr
 
-__all__ = ["MapData", "Scale"]
+__all__ = ["MapData", "Scale", "to_json"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,3 +41,86 @@ class MapData:
     # Regions that get a symbol, so that colour is never the only signal, and what it means.
     marked: Sequence[str] = ()
     marked_label: str = ""
+
+    def classes(self, ids: pd.Index) -> np.ndarray:
+        """The class of each region, or -1 for no data."""
+        return self.scale.classify(self.values.reindex(ids).astype(float))
+
+    def link_strengths(self) -> pd.DataFrame:
+        """``links`` from the weakest to the strongest, which has the weight 1."""
+        if self.links is None:
+            return pd.DataFrame(columns=["origin", "destination", "weight"])
+        links = self.links[["origin", "destination", "weight"]].dropna()
+        weights = links["weight"].abs()
+        return links.assign(weight=weights / (weights.max() or 1)).sort_values("weight")
+
+
+def selection_by_level(
+    dataset: Dataset, selection: Sequence[str], level: str
+) -> dict[str, list[str]]:
+    """The selected ids that a map of ``level`` outlines, under the level that has their shape."""
+    regions = dataset.regions
+    levels: dict[str, list[str]] = {}
+    for id_ in selection:
+        if id_ in regions and id_ != regions.nation:
+            own = level if id_ in regions.ids(level) else regions.level_of(id_)
+            levels.setdefault(own, []).append(id_)
+    return levels
+
+
+def to_json(dataset: Dataset, data: MapData, selection: Sequence[str] = ()) -> dict[str, Any]:
+    """What ``covdash.map.paint`` draws. Lists follow the order of ``regions.ids(level)``."""
+    dataset.require("shapes")
+    ids, scale = dataset.regions.ids(data.level), data.scale
+    classes = data.classes(ids)
+    if scale.categorical:
+        values = [scale.labels[position] for position in classes]
+    else:
+        numbers = data.values.reindex(ids).astype(float).tolist()
+        values = [format_value(number, data.format) for number in numbers]
+    links = data.link_strengths()
+    ends = zip(ids.get_indexer(links["origin"]), ids.get_indexer(links["destination"]), strict=True)
+    return {
+        "geography": geography_url(dataset),
+        "dataset": dataset.name,
+        "level": data.level,
+        "title": data.title,
+        "unit": data.unit,
+        "day": data.day and data.day.isoformat()[:10],
+        "classes": classes.tolist(),
+        "values": values,
+        "notes": {} if data.notes is None else data.notes.dropna().astype(str).to_dict(),
+        "legend": {
+            "colours": list(scale.colours),
+            "edges": [edge_colour(colour) for colour in scale.colours],
+            "labels": list(scale.labels),
+            "ticks": list(scale.ticks),
+            "noData": theme.NO_DATA,
+            "links": data.links_label,
+            "marked": data.marked_label,
+        },
+        "links": [
+            [int(origin), int(destination), round(float(weight), 3)]
+            for (origin, destination), weight in zip(ends, links["weight"], strict=True)
+            if origin >= 0 and destination >= 0
+        ],
+        "marked": np.flatnonzero(ids.isin(list(data.marked))).tolist(),
+        "selection": selection_by_level(dataset, selection, data.level),
+        "texts": _texts(),
+    }
+
+
+def _texts() -> dict[str, str]:
+    return {
+        "noData": tr("no data"),
+        "noShape": tr("Without a shape:"),
+        "zoomIn": tr("Zoom in (or Ctrl and the mouse wheel)"),
+        "zoomOut": tr("Zoom out"),
+        "reset": tr("Show the whole map"),
+        "lasso": tr("Select by drawing a loop"),
+        "failed": tr("The map could not be loaded. Check that covdash is still running."),
+        "keys": tr(
+            "Arrow keys move between districts, Enter selects one, Shift and Enter adds it, "
+            "plus and minus zoom."
+        ),
+    }

@@ -11,13 +11,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from covdash.figures import theme
 from covdash.i18n import format_value, tr
 
-NO_DATA = "#cfd4da"
-HEAT = ("#fdf3cf", "#fbd98a", "#f7ad57", "#ec7741", "#cf423f", "#9c214d", "#631651", "#2f1140")
+HEAT = theme.SEQUENTIAL
 BLUES = ("#eef5f9", "#c6dfec", "#8fbfdc", "#5597c4", "#2b6ca6", "#173f73")
-BLUE_RED = ("#1f5c99", "#5b9bc9", "#b5d5e8", "#f6f3ec", "#f7c3a2", "#e07a55", "#ab2a2e")
-CATEGORIES = ("#2b6ca6", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
+BLUE_RED = theme.DIVERGING
+CATEGORIES = theme.SERIES
 
 _NO_CASES = "#ffffff"
 _INCIDENCE_BREAKS = (5, 25, 50, 100, 250, 500, 1000)
@@ -124,6 +124,15 @@ class Scale:
         breaks = tuple(position + 0.5 for position in range(len(labels) - 1))
         cycled = tuple(colours[position % len(colours)] for position in range(len(labels)))
         return cls(breaks, cycled, tuple(labels))
+
+
+def edge_colour(fill: str) -> str:
+    """The line between regions: white, but grey around a fill so pale that white would vanish."""
+    return (
+        theme.OBSERVED
+        if np.dot(list(bytes.fromhex(fill[1:])), (0.3, 0.6, 0.1)) > 220
+        else "#ffffff"
+    )
 
 
 def _finite(values: ArrayLike, fallback: float = 0.0) -> np.ndarray:
