@@ -1,0 +1,78 @@
+"""The record of reading one file: what was asked, what was assumed, and what was left out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from covdash.errors import InputError
+from covdash.i18n import Message
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that a file leaves open. ``answer`` is the one in use, or None if it is needed.
+
+    ``choices`` are values with their labels. Where ``free`` is set, they are only suggestions.
+    """
+
+    key: str
+    text: Message
+    choices: Mapping[str, Message | str]
+    answer: str | None = None
+    free: bool = False
+
+
+class OpenQuestionError(InputError):
+    """Reading cannot go on without an answer."""
+
+    def __init__(self, question: Question) -> None:
+        super().__init__(question.text)
+        self.question = question
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    reason: Message
+    rows: int
+    first_row: int
+    cases: int = 0
+
+
+@dataclass
+class Reading:
+    """``answers`` go in, by the keys of their questions. The other fields come out."""
+
+    file: str = ""
+    answers: Mapping[str, str] = field(default_factory=dict)
+    questions: dict[str, Question] = field(default_factory=dict)
+    notes: list[Message] = field(default_factory=list)
+    left_out: list[LeftOut] = field(default_factory=list)
+    # The decimal mark that the file's format suggests, for numbers that do not show theirs.
+    usual_decimal: str | None = None
+
+    def ask(
+        self,
+        key: str,
+        text: Message,
+        choices: Mapping[str, Message | str],
+        *,
+        assume: str | None = None,
+        free: bool = False,
+    ) -> str:
+        """Return the user's answer, or else ``assume``. With neither, stop and ask."""
+        earlier = self.questions.get(key)
+        answer = self.answers.get(key) or assume or (earlier.answer if earlier else None)
+        if answer is not None and not free and answer not in choices:
+            answer = None
+        self.questions[key] = Question(key, text, choices, answer, free)
+        if answer is None:
+            raise OpenQuestionError(self.questions[key])
+        return answer
+
+    def note(self, message: Message) -> None:
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def leave_out(self, reason: Message, rows: Sequence[int], cases: float = 0) -> None:
+        """Count rows, given by their numbers in the file, that are not used."""
+        if len(rows):
+            self.left_out.append(LeftOut(reason, len(rows), int(min(rows)), int(cases)))

@@ -1,0 +1,213 @@
+"""Any table file as clean cells under their headers, without titles, empty rows and footnotes."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from covdash.data.readers.delimited import read_delimited, too_many_cells
+from covdash.data.readers.files import File, as_file, unpack_table
+from covdash.data.readers.grid import is_filled
+from covdash.data.readers.headers import is_known
+from covdash.data.readers.reading import Reading
+from covdash.data.readers.typed import read_parquet, read_workbook
+from covdash.data.readers.words import flags, key, kind_of
+from covdash.errors import InputError
+from covdash.i18n import Message
+
+_HEAD_ROWS = 120
+_TAIL_ROWS = 60
+Row = list[str]
+
+
+@dataclass
+class Table:
+    """``cells`` is text, "" where empty, mostly as categories, indexed by row number in the file.
+
+    Its headers are unique. ``header_rows`` are the file's own, and ``titles`` the rows above them.
+    """
+
+    cells: pd.DataFrame
+    reading: Reading
+    header_rows: list[Row] = field(default_factory=list)
+    titles: list[Row] = field(default_factory=list)
+
+    @property
+    def headers(self) -> list[str]:
+        return list(self.cells.columns)
+
+    def find(self, *names: str) -> str | None:
+        """The first header that is one of ``names``, whatever its case and punctuation."""
+        by_key = {key(header): header for header in reversed(self.headers)}
+        found = (name if name in self.cells else by_key.get(key(name)) for name in names)
+        return next(filter(None, found), None)
+
+    def leave_out(self, rows: np.ndarray | pd.Series, reason: Message) -> None:
+        """Drop the marked rows, and count them."""
+        if rows.any():
+            self.reading.leave_out(reason, self.cells.index[rows].to_numpy())
+            self.cells = self.cells[~rows]
+
+
+def read_table(
+    source: File | Path | str | bytes,
+    reading: Reading | None = None,
+    *,
+    max_rows: int | None = None,
+) -> Table:
+    """Read CSV or TSV in any encoding, xlsx or Parquet, also zipped or gzipped.
+
+    A table without headers gets "1", "2", ... ``max_rows`` reads only the start of the file.
+    """
+    reading = reading or Reading()
+    file = as_file(source, reading.file)
+    reading.file = file.name
+    file, form = unpack_table(file, reading)
+    if form == "parquet":
+        cells = read_parquet(file, max_rows)
+        table = Table(cells, reading, [list(cells.columns)])
+    else:
+        read = read_workbook if form == "xlsx" else read_delimited
+        table = _find_table(read(file, reading, max_rows), reading)
+    if table.cells.empty:
+        raise InputError("{file} holds no rows.", file=reading.file)
+    return table
+
+
+def _find_table(grid: pd.DataFrame, reading: Reading) -> Table:
+    filled = {column: is_filled(cells) for column, cells in grid.items()}
+    used = [column for column in grid if filled[column].any()]
+    if not used:
+        return Table(grid.iloc[:0], reading)
+    has_content = np.logical_or.reduce([filled[column] for column in used])
+    grid = grid[used] if has_content.all() else grid.loc[has_content, used]
+    head = grid.head(_HEAD_ROWS).to_numpy().tolist()
+    first, count = _locate_header(head)
+    table = Table(grid.iloc[first + count :], reading, head[first : first + count], head[:first])
+    reading.leave_out(Message("Titles above the table"), grid.index[:first].to_numpy())
+    _drop_notes(table)
+    _name_columns(table)
+    return table
+
+
+def _is_data(row: Row) -> bool:
+    return any(kind_of(cell) in ("number", "date") for cell in row[:200])
+
+
+def _extent(row: Row) -> int:
+    return max((i + 1 for i, cell in enumerate(row) if cell), default=0)
+
+
+def _locate_header(head: list[Row]) -> tuple[int, int]:
+    """The position of the first header row, and how many rows the header takes."""
+    last = max((i for i, row in enumerate(head) if _is_data(row)), default=len(head) - 1)
+    rows = [[] if _is_comment(row) and head[1:] else row for row in head[: last + 1]]
+    sizes = [sum(map(bool, row)) for row in rows]
+    usual = np.median([_extent(row) for row in rows[len(rows) // 2 :]])
+    full = [i for i, row in enumerate(rows) if _extent(row) >= usual and sizes[i] > max(sizes) / 2]
+    first = full[0] if full else 0
+
+    def known(i: int) -> int:
+        if sizes[i] * 2 < min(max(sizes), 12) or (i != first and _is_data(rows[i])):
+            return 0
+        return len({cell for cell in head[i][:40] if is_known(cell)})
+
+    best = max(range(min(len(rows), first + 8)), key=known)
+    if known(best) >= 2:
+        first = best
+    elif not known(first) and _resembles(head[first], head[first + 1 : first + 6]):
+        return first, 0
+    count = 1
+    while count < 4 and first + count < last and _continues(head, first, first + count):
+        count += 1
+    return first, count
+
+
+def _is_comment(row: Row) -> bool:
+    return row[0].startswith("#") and not any(map(is_known, row[1:]))
+
+
+def _resembles(row: Row, following: list[Row]) -> bool:
+    """Whether a would-be header is just one more row of data."""
+    kinds = [kind_of(cell) for cell in row]
+    alike = any(kinds == [kind_of(cell) for cell in other] for other in following)
+    return _is_data(row) and (alike or not following)
+
+
+def _continues(head: list[Row], first: int, position: int) -> bool:
+    row = head[position]
+    if row[0] not in ("", head[first][0]) or row == head[first]:
+        return False
+    kinds = {kind_of(cell) for cell in row} - {"empty"}
+    if not any(head[first][:1]) and kinds <= {"date", "text"}:
+        return True
+    # Text that stands above numbers is a header, not a row with gaps.
+    below = head[position + 1 : position + 8]
+    return kinds == {"text"} and any(
+        cell and sum(kind_of(other[i]) == "number" for other in below) > len(below) / 2
+        for i, cell in enumerate(row)
+        if cell.casefold() not in ("na", "n/a", "nan", "null", "-", ".", "x")
+    )
+
+
+def _drop_notes(table: Table) -> None:
+    cells = table.cells
+    if cells.empty:
+        return
+    labels = cells.iloc[:, 0]
+    notes = np.zeros(len(cells), dtype=bool)
+    if isinstance(labels.dtype, pd.CategoricalDtype):
+        notes = flags(labels, lambda text: text.startswith("# ") or text == "#")
+    tail = cells.tail(_TAIL_ROWS).to_numpy().tolist()
+    has_data = any(map(_is_data, tail))
+    for back, row in enumerate(reversed(tail), start=1):
+        is_prose = not _is_data(row) if has_data else not any(row[1:])
+        if not (row[0] and is_prose and (labels == row[0]).sum() == 1):
+            break
+        notes[-back] = True
+    table.leave_out(notes, Message("Footnotes and comments"))
+    for header in table.header_rows:
+        repeats = np.ones(len(table.cells), dtype=bool)
+        for column, text in list(zip(table.cells, header, strict=True))[:8]:
+            repeats &= (table.cells[column] == text).to_numpy()
+        table.leave_out(repeats, Message("Repeated headers"))
+
+
+def _name_columns(table: Table) -> None:
+    cells, rows = table.cells, table.header_rows
+    has_content = [is_filled(column).any() for _, column in cells.items()]
+    for i in range(max(map(_extent, rows), default=len(has_content)), len(has_content)):
+        stray = is_filled(cells.iloc[:, i])
+        if has_content[i] and stray.mean() <= 0.5:
+            raise too_many_cells(table.reading.file, int(cells.index[stray][0]))
+    keep = [i for i, used in enumerate(has_content) if used or any(row[i] for row in rows)]
+    table.header_rows = rows = [[row[i] for i in keep] for row in rows]
+    names = _joined(rows) if rows else [""] * len(keep)
+    seen: Counter[str] = Counter()
+    unique = []
+    for position, name in enumerate(names, start=1):
+        name = name.removeprefix("# ") or (f"({position})" if rows else str(position))
+        seen[name] += 1
+        unique.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    table.cells = cells.iloc[:, keep].set_axis(unique, axis=1)
+
+
+def spread(row: Row) -> Row:
+    """A header row with each label repeated over the empty cells that it spans."""
+    return pd.Series([cell or None for cell in row], dtype="str").ffill().fillna("").tolist()
+
+
+def _joined(rows: list[Row]) -> Row:
+    if len(rows) == 1:
+        return rows[0]
+    top = spread(rows[0])
+    counts = Counter(top)
+    columns = zip(top, *rows[1:], strict=True)
+    return [
+        parts[0]
+        if parts[0] and counts[parts[0]] == 1
+        else " ".join(dict.fromkeys(filter(None, parts)))
+        for parts in columns
+    ]
