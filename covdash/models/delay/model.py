@@ -83,7 +83,7 @@ class DelayModel:
             drawn = (c.coefficients + c.posterior.noise(rng) for c in (self.mean, self.scale))
             mean, scale = self._at(cells, *drawn)
             factors = self.calibration.drawn(rng).factors()
-            parts = [(np.zeros(0, np.int32),) * 3]
+            parts: list[tuple[np.ndarray, ...]] = [(np.zeros(0, np.int32),) * 3]
             for chunk in chunks(len(records)):
                 shares = probabilities(mean[chunk], scale[chunk], factors[records.day[chunk]])
                 counts = rng.multinomial(records.cases[chunk], shares).ravel()

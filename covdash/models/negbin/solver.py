@@ -155,7 +155,8 @@ def _start(design: Design, start: Fit | None) -> tuple[np.ndarray, np.ndarray, f
             if term in start.design.columns:
                 coefficients[at] = start[term]
         known = dict(zip(start.design.penalised, start.log_penalties, strict=True))
-        penalties = np.array([known.get(term, 2.0) for term in design.penalised])
+        # A term that was shrunk to nothing starts from where it can still feel the new data.
+        penalties = np.array([min(known.get(term, 2.0), 8.0) for term in design.penalised])
         return coefficients, penalties, start.dispersion
     coefficients[design.columns["ar"]] = 0.5
     expected = np.exp(design.log_mean(coefficients)).sum(axis=(0, 2))

@@ -1,0 +1,254 @@
+"""What is kept of each imputation's fit, and the tables that pool it."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from covdash.models.negbin import checks, contributions
+from covdash.models.negbin.design import PAPER_C
+from covdash.models.negbin.pooling import Pool
+from covdash.models.negbin.solver import Fit, profile
+from covdash.models.negbin.study import RATE_PER, Study
+from covdash.models.result import diagnostics
+
+# An effect that rests on fewer cases than this is flagged as weak.
+WEAK_BELOW_CASES = 30
+_DISTRICT_TERMS = ("geographic", "social", "a", "b")
+_SURFACE_STEPS = 45
+
+
+class Summary:
+    def __init__(self, study: Study) -> None:
+        self.study, self.pool = study, Pool()
+        self.converged = True
+        self._rng = np.random.default_rng(0)
+        self._first: Fit
+
+    def add(self, fit: Fit) -> None:
+        if "cases" not in self.pool:
+            self._first = fit
+        self.converged &= fit.converged
+        self._add_coefficients(fit)
+        self._add_weekly(fit)
+        self._add_checks(fit)
+        self.pool.add("shares", contributions.stage_shares(fit))
+        if fit.design.c is None:
+            self.pool.add("profile", profile(fit, self._c_grid))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        study, pool, first = self.study, self.pool, self._first
+        tables = {
+            "estimates": self._estimates(),
+            "diagnostics": self._diagnostics(),
+            "groups": self._groups(),
+            "trend": self._trend(),
+            "effects": self._effects(),
+            "district_effects": pd.concat(
+                [
+                    _labelled(pool.table(term), region=study.ids, term=term)
+                    for term in _DISTRICT_TERMS
+                    if term in pool
+                ],
+                ignore_index=True,
+            ),
+            "fitted": pd.DataFrame(
+                {
+                    "region": study.ids.take(np.tile(np.arange(len(study.ids)), len(study.weeks))),
+                    "date": study.weeks.repeat(len(study.ids)),
+                    "cases": pool.mean("cases").ravel(),
+                    "fitted": pool.mean("fitted").ravel(),
+                }
+            ),
+            "contributions": contributions.table(
+                pool.mean("shares"), contributions.stage_names(first), study.ids
+            ),
+            "residuals": pd.DataFrame(
+                {"theoretical": self._normal[self._ranks], "residual": pool.mean("residuals")}
+            ),
+            "rootogram": pd.DataFrame(
+                {
+                    "count": np.arange(checks.ROOTOGRAM_COUNTS),
+                    "observed": pool.mean("rootogram")[0],
+                    "expected": pool.mean("rootogram")[1],
+                }
+            ),
+        }
+        if "profile" in pool:
+            tables["profile"] = pd.DataFrame(
+                {"c": self._c_grid, "log_likelihood": pool.mean("profile")}
+            )
+        if "social" in pool:
+            tables |= self._social_space()
+        return tables
+
+    def _add_coefficients(self, fit: Fit) -> None:
+        pool, design = self.pool, fit.design
+        for term in [*design.contrasts, *design.lags, *design.effects]:
+            pool.add(term, fit[term], fit.variances(term))
+        for term, basis in design.smooths.items():
+            pool.add(term, *fit.combination([term], basis))
+            pool.add(f"{term} coefficients", fit[term])
+        if design.contrasts:
+            against_first = np.array(list(design.contrasts.values())).T
+            pool.add("groups", *fit.combination(list(design.contrasts), against_first))
+        if design.c is None:
+            pool.add("c", fit["c"] + np.log(PAPER_C), fit.variances("c"))
+        pool.add("dispersion", np.log(fit.dispersion), fit.log_dispersion_variance)
+        variances = np.diag(fit.penalty_covariance)
+        for term, value, variance in zip(
+            design.penalised, fit.log_penalties, variances, strict=True
+        ):
+            pool.add(f"tau_{term}", -value / 2, variance / 4)
+
+    def _add_weekly(self, fit: Fit) -> None:
+        """Averages over weeks weigh each by its cases, so that empty weeks count for nothing."""
+        pool, design, starts = self.pool, fit.design, self.study.starts
+        cases = design.cases.sum(axis=(0, 2))
+        weights = cases + 1e-6
+        against_average = np.eye(len(cases)) - weights / weights.sum()
+        pool.add("weekly cases", cases)
+        pool.add("week", fit["week"], fit.variances("week"))
+        pool.add("pressure", *fit.combination(["week"], against_average))
+        totals = np.add.reduceat(weights, starts)
+        by_period = np.add.reduceat(against_average * weights[:, None], starts) / totals[:, None]
+        pool.add("trend effects", *fit.combination(["week"], by_period))
+        for term, covariate in design.covariates.items():
+            pool.add(f"{term} effects", fit[term], fit.variances(term))
+            informed = np.add.reduceat(weights * covariate.values.any(axis=1), starts)
+            pool.add(term, *fit.combination([term], informed[None] / informed.sum()))
+
+    def _add_checks(self, fit: Fit) -> None:
+        pool, cases = self.pool, fit.design.cases
+        mean = np.exp(fit.design.log_mean(fit.coefficients))
+        residuals = np.sort(checks.quantile_residuals(cases, mean, fit.dispersion, self._rng), None)
+        pool.add("cases", cases.sum(axis=0))
+        pool.add("group cases", cases.sum(axis=(1, 2)))
+        pool.add("fitted", mean.sum(axis=0))
+        pool.add("residuals", residuals[self._ranks])
+        pool.add("rootogram", checks.rootogram(cases, mean, fit.dispersion))
+        pool.add("outliers", (np.abs(residuals - self._normal) > 1).sum())
+        pool.add("edf", fit.posterior.degrees_of_freedom)
+        pool.add("log_likelihood", fit.log_likelihood)
+
+    def _estimates(self) -> pd.DataFrame:
+        design = self._first.design
+        plain = [*design.contrasts, *design.lags, *design.covariates]
+        rows = {term: self.pool.table(term) for term in plain}
+        if design.c is None:
+            rows["c"] = self.pool.table("c", logged=True)
+        else:
+            rows["c"] = pd.DataFrame(design.c, [0], ["estimate", "lower", "upper"])
+        for term in ("dispersion", "tau_a", "tau_b"):
+            rows[term] = self.pool.table(term, logged=True)
+        table = _labelled(pd.concat(rows.values(), ignore_index=True), term=list(rows))
+        vague = table["term"].isin(["c", "dispersion", "tau_a", "tau_b"])
+        vague &= table["upper"] > 10 * table["lower"]
+        return table.assign(weak=vague | (not self.converged))
+
+    def _diagnostics(self) -> pd.DataFrame:
+        study = self.study
+        averaged = ("log_likelihood", "edf", "outliers")
+        stand_ins = {f"{t}_stand_in": study.mobility[t].stand_in for t in study.covariates}
+        return diagnostics(
+            observations=self._first.design.cases.size,
+            districts=len(study.ids),
+            weeks=len(study.weeks),
+            cases=self.pool.mean("weekly cases").sum(),
+            imputations=study.spec.imputations or 0,
+            converged=self.converged,
+            **{name: self.pool.mean(name)[0] for name in averaged},
+            **stand_ins,
+        )
+
+    def _groups(self) -> pd.DataFrame:
+        """Rate ratios against the first group: the model's, and the ``crude`` one."""
+        study, cases = self.study, self.pool.mean("group cases")
+        if "groups" not in self.pool:
+            self.pool.add("groups", 0.0)
+        people = study.exposure.sum(axis=1) * RATE_PER if study.has_population else np.nan
+        rates = cases / study.exposure.sum(axis=1)
+        ages, sexes = zip(*study.groups.labels, strict=True)
+        return _labelled(self.pool.table("groups", logged=True), age=ages, sex=sexes).assign(
+            crude=rates / (rates[0] or np.nan),
+            cases=cases,
+            population=people,
+            weak=np.minimum(cases, cases[0]) < WEAK_BELOW_CASES,
+        )
+
+    def _trend(self) -> pd.DataFrame:
+        """The week effects, the same as ratios to the average week, and the cases by onset."""
+        pool = self.pool
+        ratio, cases = pool.table("pressure", logged=True), pool.table("weekly cases")
+        return _labelled(pool.table("week"), date=self.study.weeks).assign(
+            ratio=ratio["estimate"],
+            ratio_lower=ratio["lower"],
+            ratio_upper=ratio["upper"],
+            cases=cases["estimate"],
+            cases_lower=cases["lower"].clip(lower=0),
+            cases_upper=cases["upper"],
+            weak=cases["estimate"] < WEAK_BELOW_CASES,
+            incomplete=self.study.incomplete_weeks,
+        )
+
+    def _effects(self) -> pd.DataFrame:
+        study, starts = self.study, self.study.starts
+        cases = np.add.reduceat(self.pool.mean("weekly cases"), starts)
+        periods = starts if study.spec.effects == "week" else study.period_of_week[starts]
+        spans = {
+            "period": periods + 1,
+            "start": study.weeks[starts],
+            "end": study.weeks[np.append(starts[1:] - 1, -1)] + pd.Timedelta(days=6),
+        }
+        known = {"trend": np.ones(len(starts), bool)}
+        for term, covariate in study.covariates.items():
+            known[term] = np.logical_or.reduceat(covariate.values.any(axis=1), starts)
+        parts = [
+            _labelled(self.pool.table(f"{term} effects"), term=term, **spans).assign(
+                cases=cases, weak=cases < WEAK_BELOW_CASES
+            )[rows]
+            for term, rows in known.items()
+        ]
+        return pd.concat(parts, ignore_index=True)
+
+    def _social_space(self) -> dict[str, pd.DataFrame]:
+        """The districts' social positions, and the social effect on a grid near them."""
+        points, spline = self.study.coordinates["social"], self.study.splines["social"]
+        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+        margin = 0.06 * (high - low).max()
+        axes = np.linspace(low - margin, high + margin, _SURFACE_STEPS).T
+        grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
+        knots = spline.knots * spline.scale + spline.origin
+        near = np.hypot(grid[:, :1] - knots[:, 0], grid[:, 1:] - knots[:, 1]).min(axis=1)
+        effect = spline(grid) @ self.pool.mean("social coefficients")
+        return {
+            "social_space": pd.DataFrame(
+                {"region": self.study.ids, "east": points[:, 0], "north": points[:, 1]}
+            ),
+            "_social_surface": pd.DataFrame(
+                {
+                    "east": grid[:, 0],
+                    "north": grid[:, 1],
+                    "effect": np.where(near < margin, effect, np.nan),
+                }
+            ),
+        }
+
+    @cached_property
+    def _c_grid(self) -> np.ndarray:
+        """Three standard errors to each side of the first imputation's estimate."""
+        fit = self._first
+        se = min(float(np.sqrt(fit.variances("c")[0])), 0.6)
+        return fit.design.c_at(fit.coefficients) * np.exp(se * np.arange(-3, 4))
+
+    @cached_property
+    def _normal(self) -> np.ndarray:
+        return checks.normal_quantiles(self._first.design.cases.size)
+
+    @cached_property
+    def _ranks(self) -> np.ndarray:
+        return checks.plotted_ranks(len(self._normal))
+
+
+def _labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
+    return table.assign(**labels)[[*labels, *table.columns]]
