@@ -59,6 +59,14 @@ TABLES = {
     # On any level. Change from the provider's baseline (-0.4: 40% less). Google's categories are
     # retail, grocery, parks, transit, workplaces, residential; Apple's driving, transit, walking.
     "mobility": Layer(Message("mobility"), (*_SERIES, "provider", "category"), flag="--mobility"),
+    # How many devices had how many contacts on a day. `region` is their district, or null.
+    "degrees": Layer(
+        Message("contacts from pings or proximity records"),
+        ("date", "region", "contacts", "devices"),
+        flag="--pings",
+    ),
+    # A ready contact index, on any level.
+    "contact_index": Layer(Message("contact index"), _SERIES, flag="--contact-index"),
     # A published 7-day and 4-day R, and the cases by onset behind them. On any level.
     "official_r": Layer(
         Message("officially published R"),

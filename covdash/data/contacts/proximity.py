@@ -27,7 +27,9 @@ _NOUNS = ("device", "id", "user", "person", "node", "gerät", "geraet")
 
 
 def _headers(*suffixes: str) -> tuple[str, ...]:
-    return tuple(noun + suffix + end for noun in _NOUNS for suffix in suffixes for end in ("", "id"))
+    return tuple(
+        noun + suffix + end for noun in _NOUNS for suffix in suffixes for end in ("", "id")
+    )
 
 
 ROLES = {

@@ -6,10 +6,10 @@ import shapely
 
 from covdash.data.dataset import Dataset
 from covdash.data.demo import country as geography
-from covdash.data.demo import movement, names
+from covdash.data.demo import gatherings, movement, names
 from covdash.data.demo.country import AGES, NATION_ID, SEXES, Country, state_id
 from covdash.data.demo.epidemic import run_epidemic
-from covdash.data.demo.reporting import report_cases
+from covdash.data.demo.reporting import published_r, report_cases
 from covdash.data.demo.story import write_story
 from covdash.data.demo.truth import describe_truth
 from covdash.data.meta import Meta, Source
@@ -20,9 +20,9 @@ SEED = 2020
 
 def simulate() -> Dataset:
     """The dataset ``demo``. Each part has its own random stream, so it can change by itself."""
-    for_map, for_people, for_story, for_spread, for_reports, for_movement = np.random.default_rng(
-        SEED
-    ).spawn(6)
+    root = np.random.default_rng(SEED)
+    for_map, for_people, for_story, for_spread, for_reports, for_movement = root.spawn(6)
+    (for_contacts,) = root.spawn(1)
     country = geography.make_country(for_map)
     people = geography.age_population(for_people, country)
     flows = geography.commuters(for_people, country)
@@ -47,7 +47,10 @@ def simulate() -> Dataset:
         "trips": movement.trips(for_movement, country, story),
         "mobility": movement.mobility(for_movement, country, story),
         "measures": story.measures,
+        "official_r": published_r(epidemic),
+        "contact_index": gatherings.published_index(for_contacts, country, story),
     }
+    tables["degrees"] = gatherings.degrees(for_contacts, country, story, tables)
     content = Message("Simulated data for a fictional country").template
     meta = Meta(
         title=f"{names.NATION} 2020",

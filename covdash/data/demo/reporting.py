@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from covdash.data.demo.country import AGES, SEXES, Country
+from covdash.data.demo.country import AGES, NATION_ID, SEXES, Country
 from covdash.data.demo.epidemic import Epidemic
 from covdash.data.demo.story import DAYS
 
@@ -42,6 +42,15 @@ def report_cases(
     deaths = deaths.assign(deaths=deaths["cases"], cases=np.int32(0), new=np.int32(0))
     table = pd.concat([cases.assign(deaths=np.int32(0)), deaths])
     return table.sort_values("date", kind="stable", ignore_index=True), final
+
+
+def published_r(epidemic: Epidemic) -> pd.DataFrame:
+    """The layer ``official_r``, from an institute that knows every onset after a week."""
+    onsets = pd.Series(epidemic.onsets.sum(axis=1), DAYS)
+    four, seven = (onsets.rolling(days).sum() for days in (4, 7))
+    columns = {"r7": (seven / seven.shift(4)).shift(-1), "r4": four / four.shift(4)}
+    table = pd.DataFrame(columns).round(2).assign(region=NATION_ID, nowcast=onsets.astype(float))
+    return table[four.shift(4) >= 100].iloc[:-7].reset_index()
 
 
 def _each(counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -88,11 +97,11 @@ def _rows(
     table = pd.DataFrame(
         {
             "date": DAYS[day],
-            "region": pd.Index(country.ids)[district],
+            "region": pd.Categorical.from_codes(district, country.ids),
             "cases": counts.astype(np.int32),
             "onset": DAYS[onset - 1].where(onset > 0),
-            "age": pd.Index(AGES)[group // len(SEXES)],
-            "sex": pd.Index(SEXES)[group % len(SEXES)],
+            "age": pd.Categorical.from_codes(group // len(SEXES), AGES),
+            "sex": pd.Categorical.from_codes(group % len(SEXES), SEXES),
         }
     )
     return table, row

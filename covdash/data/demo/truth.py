@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from covdash.data.demo import epidemic, reporting, story
+from covdash.data.demo import epidemic, gatherings, reporting, story
 from covdash.data.demo.country import AGES, Country
 from covdash.data.demo.story import DAYS
 
@@ -49,6 +49,7 @@ def describe_truth(
         "daily": {
             "date": DAYS.strftime("%Y-%m-%d").tolist(),
             "contact_level": _listed(told.contact_level),
+            "contact_index": _listed(gatherings.national_index(country, told)),
             "R": _listed(daily_r),
             "onsets": course.onsets.sum(axis=1).tolist(),
             "final_reports": final_reports.tolist(),

@@ -8,6 +8,7 @@ import pandas as pd
 from covdash.data.meta import Meta, Source
 from covdash.data.readers.rki import read_rki
 from covdash.data.recipes import german_geography as geography
+from covdash.data.recipes.contact_index import CONTACT_INDEX
 from covdash.data.recipes.german_measures import CALENDAR_FILE, build_measures
 from covdash.data.recipes.google import google_mobility
 from covdash.data.recipes.official_r import OFFICIAL_R
@@ -141,6 +142,7 @@ _SHARED_PARTS = (
         ),
     ),
     OFFICIAL_R,
+    CONTACT_INDEX,
     google_mobility("2020_DE_Region_Mobility_Report.csv"),
 )
 

@@ -1,0 +1,110 @@
+"""Charts and tables of the contact index."""
+
+import pandas as pd
+
+from covdash.figures import theme
+from covdash.figures.chart import Chart, axis
+from covdash.figures.table import Column, Table
+from covdash.i18n import format_value, tr
+from covdash.models.result import Result
+
+
+def number_format(level: float) -> str:
+    """Whole numbers, unless the index is small."""
+    return ",.0f" if level >= 20 else ".2f"
+
+
+def over_time(result: Result) -> Chart:
+    """The index, with R on a second axis."""
+    series = result["series"]
+    days = series["date"]
+    chart = Chart.over_time(tr("Contact index"))
+    chart.points(
+        days, series["index"], tr("Single days"), colour=theme.OBSERVED, marker={"size": 4}
+    )
+    chart.band(days, series["lower"], series["upper"])
+    chart.line(days, series["smoothed"], tr("Contact index, 7 days"))
+    chart.style(yaxis={"rangemode": "tozero"})
+    if series["r"].notna().any():
+        colour = theme.SERIES[1]
+        name = tr("Published R") if result.diagnostic("r_published") else tr("R from the cases")
+        chart.line(days, series["r"], name, colour=colour, width=1.5, dash="dash", yaxis="y2")
+        right = axis(
+            "R", overlaying="y", side="right", showgrid=False, hoverformat=".2f", tickmode="auto",
+            color=colour,
+        )  # fmt: skip
+        chart.style(yaxis2=right)
+    return chart
+
+
+def leads(result: Result) -> Chart:
+    curve, best = result["leads"], result.term("lead_days")
+    chart = Chart(tr("Days by which the index leads R"), tr("Correlation"), y_format=".2f")
+    chart.band(curve["lead_days"], curve["lower"], curve["upper"])
+    chart.line(curve["lead_days"], curve["correlation"]).rule(x=0).rule(y=0, dash="solid")
+    if not best["weak"]:
+        peak = result.term("correlation")["estimate"]
+        chart.points([best["estimate"]], [peak], colour=theme.INK, hoverinfo="skip")
+    return chart.style(yaxis={"range": [min(0, curve["lower"].min()) - 0.05, 1.05]})
+
+
+def degrees(result: Result, shown: list[int]) -> Chart:
+    """For the periods in ``shown``: the share of devices with at least so many contacts."""
+    chart = Chart(
+        tr("Observed contacts in a day, at least"), tr("Share of devices"), y_format=".2~%"
+    )
+    periods, table = result["periods"].set_index("period"), result["degrees"]
+    for position, period in enumerate(shown):
+        rows = table[(table["period"] == period) & (table["contacts"] > 0)]
+        name = tr("From {day:short}", day=periods.at[period, "start"])
+        at_least = rows["share"][::-1].cumsum()[::-1]
+        colour, dash = theme.SERIES[position], theme.DASHES[position]
+        chart.line(rows["contacts"], at_least, name, colour=colour, dash=dash)
+    return chart.style(yaxis={"type": "log", "tickformat": ".4~%", "dtick": 1, "range": [-6, 0]})
+
+
+def detection(result: Result) -> Chart:
+    curve = result["detection"]
+    chart = Chart(tr("True distance in metres"), tr("Chance of detection"), y_format=".0%")
+    chart.line(curve["distance_m"], curve["with_gps_error"], tr("With GPS error"))
+    chart.line(
+        curve["distance_m"], curve["exact"], tr("Exact positions"), colour=theme.MUTED, dash="dash"
+    )
+    return chart.style(yaxis={"tickformat": ".0%", "range": [0, 1.02]}, hovermode="x unified")
+
+
+def by_period(result: Result) -> Table:
+    estimates = result["estimates"]
+    rows = estimates[estimates["term"] == "index"].merge(result["periods"], on="period")
+    rows["estimate"] = rows["estimate"].mask(rows["weak"])
+    style = number_format(rows["estimate"].max())
+    columns = [
+        Column("start", tr("From"), "medium"),
+        Column("end", tr("To"), "medium"),
+        Column("estimate", tr("Contact index"), style, ("lower", "upper")),
+    ]
+    return Table(rows, columns, tr("The index in each period"))
+
+
+def by_day(result: Result) -> Table:
+    """The devices behind the last seven days."""
+    columns = [
+        Column("date", tr("Day"), "short"),
+        Column("devices", tr("Devices"), ",.0f"),
+        Column("pairs", tr("Pairs"), ",.0f"),
+        Column("mean_contacts", tr("Contacts per device"), ".2f"),
+        Column("moment_ratio", "⟨k²⟩ / ⟨k⟩", ".3f"),
+    ]
+    return Table(result["series"].tail(7), columns, tr("What was observed in the last days"))
+
+
+def intervals(week: pd.DataFrame, style: str) -> pd.Series:
+    """A map's hover text for each region: its interval, or why it has no value."""
+    pattern = tr("95% interval: {lower} to {upper}", lower="{0}", upper="{1}")
+    bounded = week.dropna(subset="lower")
+    texts = [
+        pattern.format(format_value(lower, style), format_value(upper, style))
+        for lower, upper in zip(bounded["lower"], bounded["upper"], strict=True)
+    ]
+    notes = pd.Series(texts, bounded.index, dtype="str").reindex(week.index, fill_value="")
+    return notes.mask(week["weak"], tr("Too few contacts observed"))

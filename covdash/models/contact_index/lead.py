@@ -1,0 +1,74 @@
+"""How many days the index runs ahead of R: the lead at which their correlation peaks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+LEADS = np.arange(-14, 36)
+FEWEST_DAYS = 42
+# Both series are smooth, so the bootstrap draws whole runs of days.
+_BLOCK_DAYS, _DRAWS = 21, 1000
+
+
+@dataclass(frozen=True)
+class Lead:
+    """``curve`` has a row per lead; ``estimates`` has the best, its correlation and a threshold."""
+
+    curve: pd.DataFrame
+    estimates: pd.DataFrame
+
+
+def find_lead(index: pd.Series, r: pd.Series) -> Lead | None:
+    """Correlate the index on each of its days with R some days later. None: too few days.
+
+    The threshold is the index at which the straight line through the best pairs has R = 1.
+    """
+    x = index.to_numpy()[:, None]
+    days = pd.date_range(index.index[0] + pd.Timedelta(days=LEADS[0]), periods=len(x) + len(LEADS))
+    y = r.reindex(days).to_numpy(float)[np.arange(len(x))[:, None] + np.arange(len(LEADS))]
+    paired = np.isfinite(x) & np.isfinite(y)
+    x, y = np.where(paired, x, 0), np.where(paired, y, 0)
+    terms = np.stack([paired, x, y, x * x, y * y, x * y])
+
+    # The first row of weights is the data as they are.
+    weights = np.vstack([np.ones(len(x)), _block_weights(len(x))])
+    n, sum_x, sum_y, xx, yy, xy = weights @ terms
+    with np.errstate(divide="ignore", invalid="ignore"):
+        var_x, var_y, cov = xx - sum_x**2 / n, yy - sum_y**2 / n, xy - sum_x * sum_y / n
+        varies = (var_x > 1e-9 * xx) & (var_y > 1e-9 * yy)
+        correlation = np.where(varies & (n[0] >= FEWEST_DAYS), cov / np.sqrt(var_x * var_y), np.nan)
+        threshold = (sum_x + (n - sum_y) * var_x / cov) / n
+    usable = np.isfinite(correlation).any(axis=1)
+    if not usable[0]:
+        return None
+    correlation, threshold = correlation[usable], threshold[usable]
+    best = np.nanargmax(correlation, axis=1)
+    draws = {
+        "lead_days": LEADS[best].astype(float),
+        "correlation": correlation[:, best[0]],
+        "threshold": threshold[:, best[0]],
+    }
+    rows = [
+        (term, values[0], *np.nanquantile(values, (0.025, 0.975), method="nearest"))
+        for term, values in draws.items()
+    ]
+    known = np.isfinite(correlation[0])
+    lower, upper = np.nanquantile(correlation[:, known], (0.025, 0.975), axis=0)
+    curve = {
+        "lead_days": LEADS[known],
+        "correlation": correlation[0, known],
+        "lower": lower,
+        "upper": upper,
+        "days": n[0, known].astype(int),
+    }
+    estimates = pd.DataFrame(rows, columns=["term", "estimate", "lower", "upper"])
+    return Lead(pd.DataFrame(curve), estimates)
+
+
+def _block_weights(days: int) -> np.ndarray:
+    """How often each day is drawn, as draws x days, in a circular block bootstrap."""
+    starts = np.random.default_rng(0).integers(days, size=(_DRAWS, -(-days // _BLOCK_DAYS), 1))
+    drawn = ((starts + np.arange(_BLOCK_DAYS)) % days).reshape(_DRAWS, -1)[:, :days]
+    cells = drawn + days * np.arange(_DRAWS)[:, None]
+    return np.bincount(cells.ravel(), minlength=_DRAWS * days).reshape(_DRAWS, days)
