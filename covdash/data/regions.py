@@ -58,6 +58,11 @@ class Regions:
         """For each region of level ``of`` (the finest by default), its id on ``level``."""
         return self._lineage[level].groupby(self._lineage[of or self.finest].rename("id")).first()
 
+    def lineage(self, id_: str) -> list[str]:
+        """A region and those that it lies in, up to the nation."""
+        chain = self._lineage.loc[self._parts[id_][0]].tolist()
+        return list(dict.fromkeys(chain[chain.index(id_) :]))
+
     def members(self, selection: Sequence[str], level: str | None = None) -> pd.Index:
         """The regions of ``level`` that lie in the selection or contain part of it."""
         if not selection:

@@ -1,6 +1,6 @@
 """The colours and the font of every figure. ``assets/base.css`` has the same for the page."""
 
-FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
+FONT = '"Segoe UI", -apple-system, Roboto, "Helvetica Neue", Arial, sans-serif'
 
 INK = "#1b2733"
 MUTED = "#566573"

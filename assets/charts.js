@@ -1,0 +1,45 @@
+// Plotly charts, which follow the size of their box.
+window.covdash ??= {};
+
+(() => {
+  let loading;
+  const plotly = () => (loading ??= new Promise((resolve) => {
+    if (window.Plotly) resolve();
+    else document.getElementById("plotly-script").addEventListener("load", resolve);
+  }));
+
+  const sizeOf = (element) => ({ width: element.clientWidth, height: element.clientHeight });
+
+  const sizes = new ResizeObserver((entries) => {
+    for (const { target } of entries) {
+      const { width, height } = sizeOf(target);
+      const drawn = target.layout;
+      if (drawn && width && (width !== drawn.width || height !== drawn.height)) Plotly.relayout(target, { width, height });
+    }
+  });
+
+  covdash.charts = {
+    async paint(element, { data, layout }) {
+      await plotly();
+      if (!element.isConnected || !element.clientWidth) return;
+      const fresh = !element.layout;
+      await Plotly.react(element, data, { ...layout, ...sizeOf(element) }, {
+        displayModeBar: false,
+        showSendToCloud: false,
+        locale: covdash.state.language,
+        locales: covdash.germanPlotly,
+      });
+      if (fresh) {
+        sizes.observe(element);
+        element.on("plotly_afterplot", () => covdash.handles.place(element));
+        element.on("plotly_click", ({ points }) => covdash.timeline.pointedAt(element, points[0]?.x));
+      }
+      covdash.handles.place(element);
+    },
+
+    discard(element) {
+      sizes.unobserve(element);
+      if (element.layout) Plotly.purge(element);
+    },
+  };
+})();

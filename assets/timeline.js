@@ -1,0 +1,79 @@
+// The date slider under a map, with play.
+window.covdash ??= {};
+
+(() => {
+  const PLAY_FRAMES = 90;
+  const FRAME_MS = 180;
+  let playing = null;
+  let wanted = null;
+  let sending = false;
+
+  // One request at a time, always for the latest date, so that the map keeps up with a drag.
+  async function show(date) {
+    wanted = date;
+    if (sending) return;
+    sending = true;
+    let replace = new URLSearchParams(location.search).has("date");
+    while (wanted) {
+      const next = wanted;
+      wanted = null;
+      await covdash.url.change({ date: next }, { replace });
+      replace = true;
+    }
+    sending = false;
+  }
+
+  function label(button, running) {
+    button.className = `button icon ${running ? "pause" : "play"}`;
+    button.title = button.ariaLabel = covdash.texts[running ? "pause" : "play"];
+  }
+
+  async function play(button, slider) {
+    const run = (playing = { button });
+    const [first, last, step] = [slider.min, slider.max, slider.step].map(Number);
+    const stride = step * Math.max(1, Math.round((last - first) / step / PLAY_FRAMES));
+    let day = Number(slider.value) > last - 3 * stride - 7 ? first : Number(slider.value);
+    label(button, true);
+    while (playing === run) {
+      slider.value = day;
+      await Promise.all([show(covdash.days.iso(day)), new Promise((resolve) => setTimeout(resolve, FRAME_MS))]);
+      if (day === last && playing === run) covdash.timeline.stop();
+      day = Math.min(day + stride, last);
+    }
+  }
+
+  covdash.timeline = {
+    paint(element, { start, end, day, step, label: text }) {
+      const { el, days, texts } = covdash;
+      if (!element.childElementCount) {
+        const slider = el("input", { type: "range", oninput: () => {
+          covdash.timeline.stop();
+          show(days.iso(Number(slider.value)));
+        } });
+        const button = covdash.button(texts.play, () => (playing ? covdash.timeline.stop() : play(button, slider)), "icon play");
+        element.append(button, slider, el("span"));
+      }
+      const [, slider, output] = element.children;
+      const last = days.number(end);
+      // Steps are counted back from the end, so that the latest week can be reached.
+      const first = last - step * Math.floor((last - days.number(start)) / step);
+      Object.assign(slider, { min: first, max: last, step, ariaLabel: texts.mapDate, ariaValueText: text });
+      if (!wanted && !slider.matches(":active")) slider.value = days.number(day);
+      output.textContent = text;
+    },
+
+    stop() {
+      if (playing) label(playing.button, false);
+      playing = null;
+    },
+
+    present: () => Boolean(document.querySelector(".panel-timeline:not([hidden])")),
+
+    // A click on a time series moves the map to that date.
+    pointedAt(chart, x) {
+      if (!chart.layout.meta?.time || !covdash.timeline.present() || typeof x !== "string") return;
+      const date = x.slice(0, 10);
+      if (date >= covdash.state.start && date <= covdash.state.end) show(date);
+    },
+  };
+})();

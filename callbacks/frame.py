@@ -1,0 +1,172 @@
+"""The callback behind every change: the URL in, the changed pieces of the screen out."""
+
+import logging
+from typing import Any
+from urllib.parse import unquote
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output
+
+from covdash.backend.jobs import JobPool
+from covdash.callbacks import pages
+from covdash.data.catalog import remember
+from covdash.data.measures import Measure
+from covdash.errors import InputError
+from covdash.i18n import Message, current_language, speaking, tr
+from covdash.ui import layout, painting, sidebar
+from covdash.ui.content import Content
+from covdash.ui.context import Context, Offer, Pending, Waiting
+from covdash.ui.language import request_language
+from covdash.ui.page import Page, Panel, Tab
+from covdash.ui.pieces import Pieces, dumps
+from covdash.ui.script_texts import script_texts
+from covdash.ui.view import View
+
+# How long an answer waits for a fit: the first briefly, so that what is ready shows at once.
+_FIRST_WAIT_SECONDS = 0.02
+_POLL_WAIT_SECONDS = 0.5
+
+log = logging.getLogger(__name__)
+
+
+def register(app: Dash, pool: JobPool, default_dataset: str | None) -> None:
+    @app.callback(Output("frame", "data"), Input("request", "data"), prevent_initial_call=True)
+    def answer(request: dict[str, Any]) -> str:
+        with speaking(request_language(request["query"])):
+            ctx = Context(View(request["query"], default_dataset), pool, request["tab"])
+            # As text, which Dash passes on without walking through it.
+            return dumps(frame(ctx, pool, request)).decode()
+
+    app.clientside_callback(ClientsideFunction("covdash", "receive"), Input("frame", "data"))
+    for kind in ("value", "checked"):
+        controls = Input({"control": kind, "key": ALL, "place": ALL}, kind)
+        app.clientside_callback(
+            ClientsideFunction("covdash", "controlChanged"), controls, prevent_initial_call=True
+        )
+
+
+def frame(ctx: Context, pool: JobPool, request: dict[str, Any]) -> dict[str, Any]:
+    """Answer a new URL in full; or, when the browser names ``pending`` panels, only for those."""
+    page, tab = _locate(ctx, request["path"])
+    panels = [panel for panel in tab.panels if tab.shows(ctx, panel)]
+    pieces = Pieces(request["have"])
+    polling = bool(request.get("pending"))
+    if polling:
+        panels = [panel for panel in panels if panel.id in request["pending"]]
+    elif _add_controls(ctx, pieces, page, tab, panels):
+        pieces.forget("panel ")
+
+    waiting = _add_panels(ctx, pieces, panels, request.get("details"))
+    if not polling:
+        pool.supersede(ctx.tab, request["serial"], ctx.job_keys)
+    if waiting:
+        keys = [job.key for jobs in waiting.values() for job in jobs]
+        pool.wait(keys, _POLL_WAIT_SECONDS if polling else _FIRST_WAIT_SECONDS)
+        ended = [p for p in panels if any(w.job.future.done() for w in waiting.get(p.id, ()))]
+        waiting = {id_: jobs for id_, jobs in waiting.items() if id_ not in {p.id for p in ended}}
+        waiting |= _add_panels(ctx, pieces, ended, request.get("details"))
+    if not polling:
+        _add_state(ctx, pieces, page)
+    return {
+        "serial": request["serial"],
+        "pieces": pieces.changed,
+        "pending": {id_: _progress(jobs) for id_, jobs in waiting.items()},
+    }
+
+
+def _locate(ctx: Context, path: str) -> tuple[Page, Tab]:
+    page_key, _, tab_key = unquote(path).strip("/").partition("/")
+    known = pages.pages()
+    page = known.get(page_key) or next(iter(known.values()))
+    tab = next((tab for tab in page.tabs if tab.key == tab_key), page.tabs[0])
+    if page_key not in ("", page.key) or tab_key not in ("", tab.key):
+        problem = Message("There is no page '{path}'.", path=unquote(path))
+        ctx.view.problems[problem] = {"page": [page.key]}
+    return page, tab
+
+
+def _add_controls(ctx: Context, pieces: Pieces, page: Page, tab: Tab, panels: list[Panel]) -> bool:
+    """Returns whether the page's grid is built anew, and so has lost what was painted on it."""
+    pieces.add_slot("header", layout.header(ctx, list(pages.pages().values()), page))
+    pieces.add_slot("places", sidebar.places(ctx))
+    pieces.add_slot("measures", sidebar.measures(ctx))
+    pieces.add_slot("matrices", sidebar.matrices(ctx))
+    return pieces.add_slot("page", layout.page_grid(ctx, page, tab, panels))
+
+
+def _add_panels(
+    ctx: Context, pieces: Pieces, panels: list[Panel], details_of: str | None
+) -> dict[str, list[Waiting]]:
+    """Draw panels, and return the jobs that each still waits for."""
+    waiting = {}
+    for panel in panels:
+        ctx.waiting = []
+        parts = _draw(ctx, panel, with_details=panel.id == details_of)
+        for name, value in parts.items():
+            pieces.add(f"panel {panel.id} {name}", value)
+        if ctx.waiting:
+            waiting[panel.id] = ctx.waiting
+    return waiting
+
+
+def _draw(ctx: Context, panel: Panel, with_details: bool) -> dict[str, Any]:
+    """Whatever goes wrong in one panel becomes its message, and harms no other."""
+    status = {"title": str(panel.title), "state": "drawn"}
+    try:
+        content = panel.draw(ctx)
+        details = {"details": painting.details(content)} if with_details else {}
+        return {"status": status, **painting.parts(ctx, panel, content), **details}
+    except Pending:
+        return {"status": {**status, "state": "stale"}}
+    except Offer as offer:
+        content = offer.content
+    except InputError as error:
+        content, status["state"] = Content(str(error)), "message"
+    except Exception as error:
+        log.exception("The panel %s failed.", panel.id)
+        sentence = tr(
+            "covdash could not work this out ({reason}). Try another window or selection.",
+            reason=type(error).__name__,
+        )
+        content, status["state"] = Content(sentence), "failed"
+    return {"status": status, **painting.parts(ctx, panel, content)}
+
+
+def _progress(jobs: list[Waiting]) -> dict[str, Any]:
+    slowest = min(jobs, key=lambda waiting: waiting.job.progress.fraction)
+    progress = slowest.job.progress
+    stage = str(progress.stage) if progress.stage else tr("Working …")
+    return {"fraction": progress.fraction, "stage": stage, "cancel": slowest.cancel}
+
+
+def _add_state(ctx: Context, pieces: Pieces, page: Page) -> None:
+    """What the scripts need to know of the view."""
+    view, regions = ctx.view, ctx.dataset.regions
+    places = {"": ctx.region_name(regions.nation)}
+    for id_ in (*view.regions[:8], *(m.region for m in view.measures if m.region)):
+        places |= {outer: regions.name(outer) for outer in regions.lineage(id_)[-2::-1]}
+    state = {
+        "dataset": ctx.dataset.name,
+        "language": current_language(),
+        "title": f"{page.label} · covdash",
+        "regions": view.regions,
+        "start": view.start,
+        "end": view.end,
+        "day": view.day,
+        "measures": [_measure(ctx, measure) for measure in view.measures],
+        "places": list(places.items()),
+        "problems": [{"text": str(text), "mend": mend} for text, mend in view.problems.items()],
+    }
+    pieces.add("texts", script_texts())
+    pieces.add("state", state)
+    if pieces.add("dataset", ctx.dataset.name):
+        remember(ctx.dataset.name)
+
+
+def _measure(ctx: Context, measure: Measure) -> dict[str, Any]:
+    return {
+        "date": measure.date,
+        "region": measure.region or "",
+        "name": measure.name,
+        "label": ctx.measure_name(measure),
+        "inForce": sidebar.in_force(ctx, measure),
+    }

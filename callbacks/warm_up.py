@@ -1,0 +1,28 @@
+"""Work that the first screen needs, started while the browser is still opening."""
+
+import threading
+from contextlib import suppress
+
+from covdash.backend import registry
+from covdash.backend.fitting import warm
+from covdash.backend.jobs import JobPool
+from covdash.callbacks import pages
+from covdash.data.dataset import Dataset
+from covdash.errors import InputError
+from covdash.ui.context import Context, Offer, Pending
+from covdash.ui.view import View
+
+
+def warm_up(dataset: Dataset, pool: JobPool) -> None:
+    """Start the first screen's fits, then load every other model's kernels in the background."""
+    ctx = Context(View(f"dataset={dataset.name}"), pool, "warm-up")
+    for panel in next(iter(pages.pages().values())).tabs[0].panels:
+        with suppress(Pending, Offer, InputError):
+            panel.draw(ctx)
+
+    def load_kernels() -> None:
+        for name in registry.PACKAGES:
+            with suppress(ModuleNotFoundError):
+                warm(name)
+
+    threading.Thread(target=load_kernels, daemon=True).start()

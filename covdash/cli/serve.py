@@ -1,0 +1,94 @@
+"""``covdash serve``: the dashboard, under a production server."""
+
+import errno
+import logging
+import os
+import secrets
+import signal
+import socket
+import sys
+import threading
+import webbrowser
+
+import click
+
+from covdash.cli.terminal import dataset_option
+from covdash.errors import InputError
+
+USUAL_PORT = 8050
+_THREADS = 24
+_LARGEST_UPLOAD_BYTES = 4 * 2**30
+
+
+@click.command("serve")
+@dataset_option
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="N",
+    help=f"Default: {USUAL_PORT}, or the next free one.",
+)
+@click.option("--host", default="127.0.0.1", metavar="H", help="Any but loopback needs a token.")
+@click.option("--no-browser", is_flag=True, help="Do not open the browser.")
+def command(dataset_name: str | None, port: int | None, host: str, no_browser: bool) -> None:
+    """Start the dashboard."""
+    listener = listen(host, port)
+
+    import waitress
+
+    from covdash.backend.jobs import JobPool
+    from covdash.callbacks.warm_up import warm_up
+    from covdash.data.catalog import open_dataset
+    from covdash.ui.app import create_app
+    from covdash.ui.guard import is_loopback
+
+    logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(message)s")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    token = None if is_loopback(listener.getsockname()[0]) else secrets.token_urlsafe(24)
+    dataset = open_dataset(dataset_name)
+    pool = JobPool()
+    app = create_app(pool, dataset_name, token)
+    server = waitress.create_server(
+        app.server,
+        sockets=[listener],
+        threads=_THREADS,
+        max_request_body_size=_LARGEST_UPLOAD_BYTES,
+        asyncore_use_poll=True,
+        connection_limit=500,
+    )
+    warm_up(dataset, pool)
+    url = address(listener, token)
+    click.echo(f"covdash is running at {url}\nPress Ctrl+C to stop it.")
+    if not no_browser:
+        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    try:
+        server.run()
+    finally:
+        pool.close()
+
+
+def listen(host: str, port: int | None) -> socket.socket:
+    """Take the port asked for; or, if none was, the first free one from the usual on."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for candidate in [*range(USUAL_PORT, USUAL_PORT + 20), 0] if port is None else [port]:
+        try:
+            return socket.create_server((host, candidate), family=family)
+        except OSError as error:
+            if error.errno not in (errno.EADDRINUSE, errno.EACCES):
+                reason = os.strerror(error.errno) if (error.errno or 0) > 0 else error
+                raise InputError(
+                    "covdash cannot listen on '{host}': {reason}", host=host, reason=reason
+                ) from None
+    raise InputError(
+        "Port {port} is in use or not allowed. Choose another with --port, or leave that out.",
+        port=port,
+    )
+
+
+def address(listener: socket.socket, token: str | None) -> str:
+    host, port = listener.getsockname()[:2]
+    if host in ("0.0.0.0", "::"):
+        host = socket.gethostname()
+    shown = f"[{host}]" if ":" in host else host
+    return f"http://{shown}:{port}/" + (f"?token={token}" if token else "")

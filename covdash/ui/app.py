@@ -1,0 +1,53 @@
+"""The app factory."""
+
+from importlib import import_module
+from importlib.metadata import version
+from importlib.resources import files
+from importlib.util import find_spec
+
+import flask
+from dash import Dash
+
+from covdash import assets
+from covdash.backend.jobs import JobPool
+from covdash.callbacks import commands, frame
+from covdash.ui import guard, layout
+
+_YEAR_SECONDS = 365 * 24 * 3600
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title>
+<link rel="icon" href="/assets/icon.svg" type="image/svg+xml">{%css%}</head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}
+<script async id="plotly-script" src="PLOTLY"></script></body>
+</html>"""
+
+
+def create_app(pool: JobPool, dataset: str | None = None, token: str | None = None) -> Dash:
+    """``dataset`` opens when the URL names none. With a ``token``, every visitor must show it."""
+    server = flask.Flask("covdash", static_folder=None)
+    guard.protect(server, token)
+    plotly_url = f"/plotly-{version('plotly')}.js"
+
+    @server.get(plotly_url)
+    def plotly_script() -> flask.Response:
+        script = str(files("plotly") / "package_data" / "plotly.min.js")
+        return flask.send_file(script, "text/javascript", max_age=_YEAR_SECONDS)
+
+    app = Dash(
+        "covdash",
+        server=server,
+        title="covdash",
+        update_title="",
+        assets_folder=str(files(assets)),
+        index_string=_INDEX.replace("PLOTLY", plotly_url),
+        suppress_callback_exceptions=True,
+    )
+    app.layout = layout.shell()
+    frame.register(app, pool, dataset)
+    commands.register(app)
+    for name in ("geography", "export", "views"):
+        if find_spec(f"covdash.callbacks.{name}"):
+            import_module(f"covdash.callbacks.{name}").register(app)
+    return app

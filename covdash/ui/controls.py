@@ -1,0 +1,82 @@
+"""Dash controls. Each is named for the URL parameter that it changes."""
+
+from datetime import date
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash.development.base_component import Component
+
+from covdash.i18n import current_language, tr
+from covdash.ui.context import Context
+from covdash.ui.options import Choice, Day, Labels, Number, Option, Switch
+
+
+def control_id(key: str, place: str = "", kind: str = "value") -> dict[str, str]:
+    """``kind`` is the property that holds the value. ``place`` tells twins on one page apart."""
+    return {"control": kind, "key": key, "place": place}
+
+
+def select(key: str, value: str, labels: Labels, place: str = "", **look: Any) -> Component:
+    return dmc.Select(
+        id=control_id(key, place),
+        value=value,
+        data=[{"value": choice, "label": str(label)} for choice, label in labels.items()],
+        allowDeselect=False,
+        size="xs",
+        maxDropdownHeight=380,
+        comboboxProps={"width": "max-content", "position": "bottom-start", "keepMounted": False},
+        **look,
+    )
+
+
+def day_picker(
+    ctx: Context, key: str, value: date | None, place: str = "", *, year: bool = True, **look: Any
+) -> Component:
+    pattern = "D. MMM" if current_language() == "de" else "D MMM"
+    limits = {"minDate": str(ctx.dataset.first_date), "maxDate": str(ctx.dataset.last_date)}
+    return dmc.DatePickerInput(
+        id=control_id(key, place),
+        value=str(value) if value else None,
+        valueFormat=f"{pattern} YYYY" if year else pattern,
+        size="xs",
+        **{**limits, **look},
+    )
+
+
+def control(ctx: Context, option: Option[Any], place: str = "") -> Component:
+    """The control for an option, showing its value in the view."""
+    value, label = ctx.get(option), str(option.label)
+    if isinstance(option, Switch):
+        id_ = control_id(option.key, place, "checked")
+        return dmc.Switch(id=id_, checked=value, label=label, size="xs", withThumbIndicator=False)
+    if isinstance(option, Choice):
+        labels = option.labels(ctx)
+        letters = max((len(str(text)) for text in labels.values()), default=0)
+        style = {"--field-width": f"{min(44 + 6.3 * letters, 250):.0f}px"}
+        return select(option.key, value, labels, place, label=label, style=style)
+    if isinstance(option, Number):
+        return dmc.NumberInput(
+            id=control_id(option.key, place),
+            value=value,
+            label=label,
+            min=option.lowest,
+            max=option.highest,
+            step=option.step,
+            allowDecimal=not float(option.step).is_integer(),
+            decimalSeparator="," if current_language() == "de" else ".",
+            allowedDecimalSeparators=[".", ","],
+            debounce=500,
+            size="xs",
+            style={"--field-width": "78px"},
+        )
+    assert isinstance(option, Day)
+    return day_picker(
+        ctx,
+        option.key,
+        value,
+        place,
+        label=label,
+        clearable=True,
+        clearButtonProps={"aria-label": tr("Clear")},
+        style={"--field-width": "128px"},
+    )

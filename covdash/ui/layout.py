@@ -1,0 +1,118 @@
+"""The frame of the screen, and the grid of a page. ``callbacks.frame`` fills their slots."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from covdash.data import store
+from covdash.data.catalog import dataset_names
+from covdash.figures import theme
+from covdash.i18n import LANGUAGES, current_language, tr
+from covdash.ui.buttons import button
+from covdash.ui.context import Context
+from covdash.ui.controls import control, select
+from covdash.ui.options import Option
+from covdash.ui.page import Page, Panel, Tab
+
+_REAL_DATA = "germany-2020"
+_ACCENT_SHADES = [
+    "#e9f4f9", "#d3e7f0", "#a5cde0", "#74b2cf", "#4d9ac0", "#2a82a8", theme.ACCENT, "#095673",
+    "#07475f", "#05384b",
+]  # fmt: skip
+
+
+def shell() -> Component:
+    sidebar = [html.Div(id=f"slot-{name}") for name in ("places", "measures", "matrices")]
+    screen = [
+        html.Header(id="slot-header"),
+        html.Aside(sidebar, id="sidebar"),
+        html.Main([html.Div(id="problems", role="alert"), html.Div(id="slot-page")], id="main"),
+        dcc.Store("request"),
+        dcc.Store("frame"),
+    ]
+    return dmc.MantineProvider(
+        dmc.DatesProvider(screen, id="dates", settings={"locale": "en"}),
+        forceColorScheme="light",
+        theme={
+            "fontFamily": theme.FONT,
+            "black": theme.INK,
+            "colors": {"accent": _ACCENT_SHADES},
+            "primaryColor": "accent",
+            "defaultRadius": 6,
+        },
+    )
+
+
+def header(ctx: Context, pages: Sequence[Page], current: Page) -> list[Component]:
+    links = [
+        _link(str(page.label), f"/{page.key}", f"page-{page.key}", page is current)
+        for page in pages
+    ]
+    titles = {name: name for name in dataset_names()}
+    other = next(code for code in LANGUAGES if code != current_language())
+    label: dict[str, Any] = {"aria-label": tr("Dataset")}
+    return [
+        html.Span([html.Img(src="/assets/icon.svg", alt=""), "covdash"], className="brand"),
+        html.Nav(links),
+        select("dataset", ctx.dataset.name, titles, w=160, **label),
+        button(tr("Views"), "views"),
+        button(tr("Export"), "export", look="primary"),
+        button(LANGUAGES[other], "language", other, look="quiet"),
+    ]
+
+
+def _link(label: str, href: str, id_: str, current: bool) -> Component:
+    state: dict[str, Any] = {"aria-current": "page"} if current else {}
+    return html.A(label, href=href, id=id_, className="go", disable_n_clicks=True, **state)
+
+
+def page_grid(ctx: Context, page: Page, tab: Tab, panels: Sequence[Panel]) -> list[Component]:
+    top: list[Component] = [html.H1(str(page.question))]
+    if len(page.tabs) > 1:
+        links = [
+            _link(str(t.label), f"/{page.key}/{t.key}", f"tab-{t.key}", t is tab) for t in page.tabs
+        ]
+        label: dict[str, Any] = {"aria-label": str(page.label)}
+        top.append(html.Nav(links, className="tabs", **label))
+    if ctx.dataset.meta.simulated:
+        top.append(html.Span(tr("Simulated data"), className="badge"))
+        if page.key == "situation" and not store.exists(_REAL_DATA):
+            top.append(button(tr("Get real German data"), "download", _REAL_DATA, look="small"))
+
+    toolbar = _controls(ctx, tab.options, "tab")
+    if tab.advanced:
+        more = html.Div(_controls(ctx, tab.advanced, "more"), className="options")
+        toolbar.append(html.Details([html.Summary(tr("More settings")), more], id="more-settings"))
+
+    grid: list[Component] = []
+    for tiles, group in groupby(panels, key=lambda panel: panel.tile):
+        boxes = [_panel_box(ctx, panel) for panel in group]
+        grid += [html.Div(boxes, className="tiles")] if tiles else boxes
+    return [
+        html.Div(top, className="page-head"),
+        html.Div(toolbar, className="options toolbar"),
+        html.Div(grid, className=f"grid {page.key}-{tab.key}"),
+    ]
+
+
+def _controls(ctx: Context, options: Sequence[Option[Any]], place: str) -> list[Component]:
+    return [control(ctx, option, place) for option in options]
+
+
+def _panel_box(ctx: Context, panel: Panel) -> Component:
+    """The scripts paint into the head and the body."""
+    parts = [html.Div(className="panel-head", disable_n_clicks=True)]
+    if panel.options and not panel.tile:
+        parts.append(html.Div(_controls(ctx, panel.options, panel.id), className="options"))
+    parts.append(html.Div(className="panel-body", disable_n_clicks=True))
+    return html.Section(
+        parts,
+        id=f"panel-{panel.id}",
+        className="panel tile" if panel.tile else f"panel width-{panel.width}",
+        style={"--width": str(panel.width), "--height": f"{panel.height}px"},
+        disable_n_clicks=True,
+    )

@@ -1,0 +1,114 @@
+"""A panel's content as the JSON that the page's scripts paint."""
+
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+from covdash.figures import maps, theme
+from covdash.figures.chart import Chart
+from covdash.figures.table import Table
+from covdash.i18n import format_value
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.page import Panel
+from covdash.ui.sidebar import in_force
+
+
+def parts(ctx: Context, panel: Panel, content: Content) -> dict[str, Any]:
+    """The parts of a panel. Each is sent only when it changes."""
+    if panel.tile:
+        content = Content(content.headline, content.value, notes=content.notes, how=content.how)
+    drawn_map = content.map
+    return {
+        "words": words(panel, content),
+        "chart": content.chart and _chart(ctx, content.chart),
+        "map": drawn_map and maps.to_json(ctx.dataset, drawn_map, ctx.view.regions),
+        "timeline": _timeline(ctx) if drawn_map and drawn_map.day else None,
+        "table": content.table and table(content.table),
+    }
+
+
+def words(panel: Panel, content: Content) -> dict[str, Any]:
+    how = content.how or panel.how
+    tables = [content.table, *content.details]
+    return {
+        "title": str(panel.title),
+        "link": panel.link,
+        "headline": content.headline,
+        "value": content.value,
+        "text": list(content.text),
+        "notes": list(dict.fromkeys(map(str, content.notes))),
+        "how": str(how).split("\n\n") if how else [],
+        "details": bool(content.details),
+        "saves": bool(content.chart or content.map) or any(isinstance(t, Table) for t in tables),
+        "actions": [asdict(action) for action in content.actions],
+        "forms": [
+            {
+                **asdict(form),
+                # As pairs: JavaScript would reorder keys that look like numbers.
+                "fields": [{**asdict(f), "choices": list(f.choices.items())} for f in form.fields],
+            }
+            for form in content.forms
+        ],
+    }
+
+
+def details(content: Content) -> list[Any]:
+    return [table(item) if isinstance(item, Table) else str(item) for item in content.details]
+
+
+def table(source: Table) -> dict[str, Any]:
+    rows = source.rows
+    actions = rows[source.action] if source.action else []
+    return {
+        "title": source.title,
+        "searchable": source.searchable,
+        "regions": rows[source.region].fillna("").tolist() if source.region else None,
+        "actions": [asdict(action) if pd.notna(action) else None for action in actions],
+        "columns": [
+            {
+                "label": column.label,
+                "numeric": pd.api.types.is_numeric_dtype(rows[column.key]),
+                "texts": source.texts(column),
+                "order": _order(rows[column.key]),
+            }
+            for column in source.columns
+        ],
+    }
+
+
+def _order(values: pd.Series) -> list[int] | None:
+    """Ranks to sort numbers and dates by, 0 for unknown. Texts are sorted as shown."""
+    known = values.dropna()
+    if values.dtype.kind in "iufM" or (len(known) and isinstance(known.iloc[0], date)):
+        return values.rank(method="min").fillna(0).astype(int).tolist()
+    return None
+
+
+def _chart(ctx: Context, chart: Chart) -> dict[str, Any]:
+    meta, view = chart.layout["meta"], ctx.view
+    if meta.get("time"):
+        chart.mark_incomplete(ctx.dataset.complete_until, ctx.dataset.last_date)
+    if meta.get("npi"):
+        days = [str(trace["x"][0]) for trace in chart.traces if trace.get("x")]
+        for measure in view.measures:
+            # A line before the chart's data would stretch its axis.
+            if in_force(ctx, measure) and str(measure.date) >= min(days, default=""):
+                chart.rule(x=measure.date, colour=theme.translucent(theme.INK, 0.45))
+    # Plotly keeps the user's zoom for as long as this stays the same.
+    zoom = f"{ctx.dataset.name} {view.start} {view.end} {chart.layout['yaxis']['title']['text']}"
+    chart.layout.setdefault("uirevision", zoom)
+    return chart.to_json()
+
+
+def _timeline(ctx: Context) -> dict[str, Any]:
+    view = ctx.view
+    return {
+        "start": str(view.start),
+        "end": str(view.end),
+        "day": str(view.day),
+        "step": ctx.dataset.step_days,
+        "label": format_value(view.day, "medium"),
+    }

@@ -1,0 +1,119 @@
+"""The three controls that stay in view: districts, NPI dates and weight matrices."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from covdash.data.measures import Measure
+from covdash.i18n import current_language, tr
+from covdash.spatial import weights
+from covdash.ui.buttons import button
+from covdash.ui.context import NEIGHBOURS, SELECTION_ONLY, Context
+from covdash.ui.controls import control, control_id, day_picker, select
+
+
+def places(ctx: Context) -> list[Component]:
+    view = ctx.view
+    search = dmc.MultiSelect(
+        id=control_id("region"),
+        value=list(view.regions),
+        data=ctx.dataset.prepared(("search list", current_language()), lambda: _search_list(ctx)),
+        label=tr("Districts"),
+        placeholder=tr("Add …") if view.regions else tr("Whole country. Search …"),
+        nothingFoundMessage=tr("No district has that name"),
+        searchable=True,
+        clearable=True,
+        clearButtonProps={"aria-label": tr("Show the whole country")},
+        limit=40,
+        size="xs",
+        comboboxProps={"keepMounted": False},
+        className="districts",
+    )
+    window = [
+        day_picker(ctx, "start", view.start, label=tr("From"), maxDate=str(view.end)),
+        day_picker(ctx, "end", view.end, label=tr("To"), minDate=str(view.start)),
+    ]
+    return [search, control(ctx, SELECTION_ONLY), html.Div(window, className="window")]
+
+
+def _search_list(ctx: Context) -> list[dict[str, str]]:
+    regions = ctx.dataset.regions
+    labels: dict[str, str] = {}
+    for level in regions.levels[:-1]:
+        for id_ in regions.ids(level):
+            name = regions.name(id_)
+            labels.setdefault(id_, tr("{name} (state)", name=name) if level == "state" else name)
+    by_name = sorted(labels.items(), key=lambda item: item[1].casefold())
+    return [{"value": id_, "label": label} for id_, label in by_name]
+
+
+def measures(ctx: Context) -> list[Component]:
+    heading = [
+        html.H2(tr("NPI dates"), title=tr("Measures other than vaccines and drugs")),
+        button(tr("Reset"), "npi-reset", look="quiet"),
+        button(tr("Add date"), "npi-add", look="quiet"),
+    ]
+    rows = [_measure_row(ctx, row, measure) for row, measure in enumerate(ctx.view.measures)]
+    hint = tr("Drag a number on a chart to move its date.") if rows else tr("No dates yet.")
+    return [
+        html.Div(heading, className="section-head"),
+        html.Ol(rows, className="npi-list"),
+        html.P(hint, className="hint"),
+    ]
+
+
+def in_force(ctx: Context, measure: Measure) -> bool:
+    """Whether a measure starts a period for the selection, inside the window."""
+    view = ctx.view
+    return view.start < measure.date <= view.end and measure.applies_to(ctx.dataset, view.regions)
+
+
+def _measure_row(ctx: Context, row: int, measure: Measure) -> Component:
+    number = row + 1
+    where = ctx.region_name(measure.region or ctx.dataset.regions.nation)
+    many_years = ctx.dataset.first_date.year != ctx.dataset.last_date.year
+    date_label: dict[str, Any] = {"aria-label": tr("Date of measure {number}", number=number)}
+    name_label: dict[str, Any] = {"aria-label": tr("Name of measure {number}", number=number)}
+    parts = [
+        html.Span(str(number), className="npi-number"),
+        day_picker(
+            ctx, "npi-date", measure.date, str(row), year=many_years, variant="unstyled",
+            **date_label,
+        ),
+        dmc.TextInput(
+            id=control_id("npi-name", str(row)),
+            value=ctx.measure_name(measure),
+            placeholder=tr("Name"),
+            debounce=True,
+            variant="unstyled",
+            size="xs",
+            className="npi-name",
+            **name_label,
+        ),
+        button(
+            tr("Measure {number} holds in {place}. Change that", number=number, place=where),
+            "npi-place",
+            row,
+            look="icon pin regional" if measure.region else "icon pin",
+        ),
+        button(tr("Delete measure {number}", number=number), "npi-delete", row, look="icon cross"),
+    ]  # fmt: skip
+    if in_force(ctx, measure):
+        return html.Li(parts)
+    return html.Li(parts, className="idle", title=tr("Outside the window or the selection"))
+
+
+def matrices(ctx: Context) -> list[Component]:
+    view = ctx.view
+    names = [*weights.available(ctx.dataset), view.weights, view.commuting]
+    labels = {name: weights.label(name) for name in names if name != weights.NONE}
+    with_none = {**labels, weights.NONE: weights.label(weights.NONE)}
+    first = with_none if view.weights == weights.NONE else labels
+    return [
+        html.Div(html.H2(tr("Weights: who counts as linked")), className="section-head"),
+        select("weights", view.weights, first, label=tr("Neighbours"), className="inline"),
+        select("commuting", view.commuting, with_none, label=tr("Commuting"), className="inline"),
+        control(ctx, NEIGHBOURS),
+    ]
