@@ -56,7 +56,9 @@ def test_vector_log_and_exp_match_numpy():
 
 def test_a_case_worked_on_paper():
     # With alpha = gamma = 1/4 and 1/4 growth a day, R = (1 + 1)(1 + 1) = 4 and beta = 1.
-    fixed = tuple(Prior(n, v, v) for n, v in dict(alpha=0.25, gamma=0.25, kappa=0, mu=0).items())
+    fixed = tuple(
+        Prior(n, v, v) for n, v in {"alpha": 0.25, "gamma": 0.25, "kappa": 0, "mu": 0}.items()
+    )
     chains, position = chains_for(population=1e15, priors=fixed)
     position[at.SEED], position[at.BETA :] = np.log(2), 0.25
     solution = chains.solve(position[:, None])

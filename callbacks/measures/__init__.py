@@ -1,0 +1,40 @@
+"""The Measures page: did the measures work here?"""
+
+from covdash.callbacks.measures import country, dates, effects, model
+from covdash.callbacks.measures.effects import add_fit
+from covdash.callbacks.measures.settings import DEATHS, DELAY, LIKELIHOOD, PRIORS, SEVERAL
+from covdash.i18n import Message
+from covdash.ui.page import Page, Tab
+
+__all__ = ["PAGE", "add_fit"]
+
+PAGE = Page(
+    "measures",
+    Message("Measures"),
+    Message("Did the measures work here?"),
+    tabs=[
+        Tab(
+            "effects",
+            Message("R and its changes"),
+            [effects.R_BY_PERIOD, effects.CASES, effects.CHANGES, dates.SUGGESTIONS],
+            options=[DELAY, SEVERAL],
+        ),
+        Tab(
+            "regions",
+            Message("All regions"),
+            [country.R_MAP, country.CHANGE_MAP, country.RANKING, country.SUMMED],
+            options=[DELAY],
+        ),
+        Tab("dates", Message("Calendar and outbreaks"), [dates.CALENDAR, dates.OUTBREAKS]),
+        Tab(
+            "model",
+            Message("Model"),
+            model.PANELS,
+            options=[DELAY, LIKELIHOOD, DEATHS],
+            advanced=PRIORS,
+        ),
+    ],
+    finding=effects.FINDING,
+    layers=[country.R_MAP, country.CHANGE_MAP],
+    commands={"add-outbreak": dates.add_outbreak},
+)

@@ -1,0 +1,164 @@
+"""Every region at once: maps of R and of its change, and the summed fits."""
+
+from datetime import date
+
+import pandas as pd
+
+from covdash.callbacks.measures.settings import country_spec
+from covdash.figures import seird as figures
+from covdash.figures import seird_tables as tables
+from covdash.i18n import Message, format_value, tr
+from covdash.models.result import Result
+from covdash.models.seird.reading import leading_r
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.options import Choice
+from covdash.ui.page import Panel
+from covdash.ui.texts import seird as texts
+
+
+def _fit(ctx: Context, offer: str) -> Result:
+    return ctx.fit_on_demand(
+        country_spec(ctx), name="all-regions", offer=offer, button=tr("Fit all regions")
+    )
+
+
+def _level(ctx: Context) -> str:
+    """Districts that report in parts are fitted in those parts."""
+    return ctx.dataset.regions.finest if ctx.view.level == "district" else ctx.view.level
+
+
+def _on_level(ctx: Context, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["region"].isin(ctx.dataset.regions.ids(_level(ctx)))]
+
+
+def _r_on_day(ctx: Context, result: Result) -> pd.DataFrame:
+    r, day = leading_r(result), pd.Timestamp(ctx.view.day)
+    return _on_level(ctx, r[(r["start"] <= day) & (day <= r["end"])])
+
+
+def _measures(ctx: Context) -> dict[date, str]:
+    inside = (m for m in ctx.view.measures if ctx.view.start < m.date <= ctx.view.end)
+    names: dict[date, str] = {}
+    for measure in sorted(inside, key=lambda m: (m.date, m.region is not None)):
+        where = f" ({ctx.region_name(measure.region)})" if measure.region else ""
+        names.setdefault(measure.date, ctx.measure_name(measure) + where)
+    return names
+
+
+MEASURE = Choice(
+    "measure",
+    Message("NPI date"),
+    lambda ctx: {
+        str(day): f"{format_value(day, 'short')}  {name}" for day, name in _measures(ctx).items()
+    },
+)
+
+
+def draw_r_map(ctx: Context) -> Content:
+    offer = tr("Fit every district and state to map R. That takes about a minute, once.")
+    result = _fit(ctx, offer)
+    rows, day = _r_on_day(ctx, result), ctx.view.day
+    return Content(
+        texts.r_map(rows, day), map=tables.r_map(rows, _level(ctx), day), notes=result.warnings
+    )
+
+
+def draw_change_map(ctx: Context) -> Content:
+    if not ctx.get(MEASURE):
+        return Content(
+            tr("No NPI date lies in this window. Add one to see how R changed after it.")
+        )
+    day = date.fromisoformat(ctx.get(MEASURE))
+    changes = _fit(ctx, tr("Fit all regions to see where R changed after each NPI date."))[
+        "changes"
+    ]
+    rows = _on_level(ctx, changes[changes["date"] == pd.Timestamp(day)])
+    shown = tables.change_map(rows, _level(ctx), day, _measures(ctx)[day])
+    return Content(texts.change_map(rows, day), map=shown)
+
+
+def draw_ranking(ctx: Context) -> Content:
+    rows = _r_on_day(ctx, _fit(ctx, tr("Fit all regions to rank them by R.")))
+    table = tables.ranking(rows, ctx.region_name)
+    top = table.rows.iloc[0]
+    if top["flag"]:
+        return Content(texts.r_map(rows, ctx.view.day), table=table)
+    headline = tr(
+        "On {day:day}, {place} tops the list with an R of {r:.2f} ({lower:.2f} to {upper:.2f}).",
+        day=ctx.view.day,
+        place=top["name"],
+        r=top["estimate"],
+        lower=top["lower"],
+        upper=top["upper"],
+    )
+    return Content(headline, table=table)
+
+
+def _areas(ctx: Context) -> dict[str, str]:
+    regions = ctx.dataset.regions
+    states = regions.ids("state") if "state" in regions.levels else []
+    larger = [id_ for id_ in states if id_ not in regions.ids()]
+    return {
+        id_: ctx.region_name(id_) for id_ in [regions.nation, *sorted(larger, key=regions.name)]
+    }
+
+
+AREA = Choice("summed-for", Message("Area"), _areas)
+
+
+def draw_summed(ctx: Context) -> Content:
+    summed = _fit(ctx, tr("Fit all regions to compare the districts' sum with one fit."))["summed"]
+    area = ctx.get(AREA)
+    rows, place = summed[summed["region"] == area], ctx.region_name(area)
+    if rows.empty:
+        return Content(tr("Left out for lack of cases: {places}.", places=place))
+    observed = ctx.dataset.series([area]).loc[rows["date"]]
+    chart = figures.summed(rows, observed, ctx.dataset.step_days)
+    return Content(texts.summed(rows, observed, place), chart=chart)
+
+
+R_MAP = Panel(
+    "r",
+    Message("R by region"),
+    draw_r_map,
+    Message(
+        "Each region has its own fit, with the NPI dates that hold in it. The map shows the R of "
+        "the period that holds the chosen day, so it changes only at NPI dates. Grey regions have "
+        "too few cases, or their fit did not converge. Point at a region for its interval: small "
+        "regions have wide ones, and reach extreme colours by chance more often."
+    ),
+    height=430,
+)
+CHANGE_MAP = Panel(
+    "r-change",
+    Message("Change in R by region"),
+    draw_change_map,
+    Message(
+        "The map compares R after the chosen NPI date with R before it. Blue is a fall. Grey "
+        "regions have too few cases on one side of the date, or the measure did not hold there. A "
+        "change after a measure does not prove that the measure caused it."
+    ),
+    height=430,
+    options=[MEASURE],
+)
+RANKING = Panel(
+    "r-ranking",
+    Message("Regions by R"),
+    draw_ranking,
+    Message(
+        "R in the period that holds the map's day. Regions are sorted by the lower end of their "
+        "interval, so that a high but unsure R does not lead. Click a row to select its region."
+    ),
+)
+SUMMED = Panel(
+    "summed-fits",
+    Message("Districts summed, against one fit"),
+    draw_summed,
+    Message(
+        "One line adds up the separate fits of all districts; the other is a single fit to the "
+        "area's total. Where they part, districts took different courses that one R for the whole "
+        "area hides. The band treats the districts' errors as independent, so it is narrow."
+    ),
+    options=[AREA],
+)

@@ -1,0 +1,162 @@
+"""The specialist's tab: deaths, flows, the posterior, priors, goodness of fit and sensitivity."""
+
+import pandas as pd
+
+from covdash.callbacks.measures.settings import PRIORS, spec_of
+from covdash.figures import seird as figures
+from covdash.figures import seird_tables as tables
+from covdash.figures.seird_labels import term_label
+from covdash.figures.table import Column, Table
+from covdash.i18n import Message, tr
+from covdash.models.seird.priors import DEFAULT_PRIORS
+from covdash.models.seird.reading import series_of
+from covdash.ui.content import Action, Content
+from covdash.ui.context import Context
+from covdash.ui.page import Panel
+from covdash.ui.texts import seird as texts
+
+
+def draw_deaths(ctx: Context) -> Content:
+    ctx.dataset.require("deaths")
+    result = ctx.fit(spec_of(ctx))
+    if series_of(result, "deaths").empty:
+        return Content(tr("This fit uses cases alone: deaths are left out, or not yet known."))
+    chart = figures.fitted(result, "deaths", ctx.dataset.step_days)
+    return Content(texts.fitted_deaths(result, ctx.place), chart=chart)
+
+
+def draw_flows(ctx: Context) -> Content:
+    result = ctx.fit(spec_of(ctx))
+    chart = figures.flows(result, ctx.dataset.step_days)
+    return Content(texts.flows(result, ctx.place), chart=chart)
+
+
+def draw_posterior(ctx: Context) -> Content:
+    result = ctx.fit(spec_of(ctx))
+    details = [tables.estimate_table(result)]
+    return Content(texts.rates(result), chart=figures.violins(result), details=details)
+
+
+def draw_priors(ctx: Context) -> Content:
+    """Needs no fit, so that its button can undo priors that make the fit fail."""
+    spec = spec_of(ctx)
+    priors = [spec.prior(name) for name in DEFAULT_PRIORS]
+    rows = pd.DataFrame(
+        [(prior.name, term_label(prior.name), prior.lower, prior.upper) for prior in priors],
+        columns=["name", "label", "lower", "upper"],
+    )
+    columns = [
+        Column("name", tr("Setting")),
+        Column("label", tr("Parameter")),
+        Column("lower", tr("Lower limit"), ".3f"),
+        Column("upper", tr("Upper limit"), ".3f"),
+    ]
+    table = Table(rows, columns)
+    if not spec.priors:
+        headline = tr("The priors suit COVID-19 in 2020. Change them under 'More settings'.")
+        return Content(headline, table=table)
+    reset = Action(tr("Reset the priors"), {option.key: None for option in PRIORS})
+    changed = [prior.name for prior in spec.priors]
+    headline = tr("You have changed the priors for {names}.", names=changed)
+    return Content(headline, table=table, actions=[reset])
+
+
+def draw_goodness(ctx: Context) -> Content:
+    result = ctx.fit(spec_of(ctx))
+    sampling = tr(
+        "The sampler made {draws:,.0f} draws. Over all periods' R, the largest R-hat is {rhat:.3f} "
+        "(at most 1.05 is good) and the smallest effective sample is {ess:,.0f} (at least 400).",
+        draws=result.diagnostic("draws"),
+        rhat=result.diagnostic("max_rhat"),
+        ess=result.diagnostic("min_ess"),
+    )
+    return Content(
+        texts.goodness(result),
+        text=[sampling],
+        table=tables.g_test_table(result),
+        notes=result.warnings,
+    )
+
+
+def draw_sensitivity(ctx: Context) -> Content:
+    spec = spec_of(ctx)
+    periods = ctx.fit(spec)["periods"]
+    table = ctx.fit(spec, "efast", slow=True)["sensitivity"]
+    return Content(texts.sensitivity(table, periods), chart=figures.sensitivity(table, periods))
+
+
+PANELS = [
+    Panel(
+        "fitted-deaths",
+        Message("Deaths and the model"),
+        draw_deaths,
+        Message(
+            "The model lets one fixed share of cases die. Where that share changed, because the "
+            "age of the cases or the amount of testing did, the line misses the dots. If the data "
+            "date a death by its case's report, the last four weeks of the data are left out, as "
+            "their deaths are not yet known."
+        ),
+        height=235,
+    ),
+    Panel(
+        "seird-flows",
+        Message("Flows through the model"),
+        draw_flows,
+        Message(
+            "People move from susceptible to exposed (E). They then fall ill, are reported and "
+            "become infectious (I), or they recover unnoticed (R). Only the flow into I is "
+            "observed; the others rest on the priors. All three are on the time axis of the "
+            "reports: the real infections came earlier, by about the delay."
+        ),
+        height=235,
+    ),
+    Panel(
+        "seird-posterior",
+        Message("What the fit says about each rate"),
+        draw_posterior,
+        Message(
+            "Each shape shows which values of a rate agree with the data and the priors: the "
+            "wider, the likelier. The box holds the middle half. β is the contact rate in each "
+            "period with enough cases. α is the rate of falling ill, γ of recovering, κ of "
+            "recovering unnoticed, μ of dying, and η of infection from neighbours. Counts say "
+            "little about α, γ and κ."
+        ),
+        height=235,
+    ),
+    Panel(
+        "seird-priors",
+        Message("Assumptions (priors)"),
+        draw_priors,
+        Message(
+            "Before seeing the data, the model takes every rate between its two limits as equally "
+            "likely. Rates are per day: 0.2 means an average of five days. Equal limits fix a "
+            "rate. For R, the limits hold 95% of a log-normal distribution, so the data can "
+            "overrule them. For another disease, set α and γ from its incubation time and its "
+            "infectious time."
+        ),
+        height=235,
+    ),
+    Panel(
+        "seird-goodness",
+        Message("Goodness of fit"),
+        draw_goodness,
+        Message(
+            "The G-test compares weekly totals with the model's. A small p means a bad fit. The "
+            "classical p assumes Poisson counts, which real reports nearly always fail. The p "
+            "under the model compares G with that of reports simulated from the fit."
+        ),
+        height=235,
+    ),
+    Panel(
+        "seird-sensitivity",
+        Message("Sensitivity (eFAST)"),
+        draw_sensitivity,
+        Message(
+            "Each parameter is varied over its 95% interval, independently of the others, and the "
+            "model is run each time. The bars split the variance of the logarithm of the window's "
+            "total cases and deaths among the parameters. They describe the model, not the "
+            "uncertainty of the fit, in which these parameters offset each other."
+        ),
+        height=235,
+    ),
+]

@@ -1,0 +1,139 @@
+"""Tables and maps of SEIRD results."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+
+import pandas as pd
+
+from covdash.figures.maps import MapData, Scale
+from covdash.figures.scales import BLUE_RED
+from covdash.figures.seird_labels import flag_label, term_label
+from covdash.figures.table import Column, Table
+from covdash.i18n import tr
+from covdash.models.result import Result
+from covdash.models.seird.reading import leading_r
+
+_BOUNDS = ("lower", "upper")
+_R_BREAKS = (0.5, 0.7, 0.9, 1.1, 1.5, 2.0)
+_CHANGE_BREAKS = (-0.6, -0.35, -0.1, 0.1, 0.5, 1.5)
+
+
+def _hide_weak(rows: pd.DataFrame) -> pd.DataFrame:
+    """Blank the numbers of flagged rows, and put the flag into words."""
+    numbers = rows.columns.intersection(
+        ["estimate", *_BOUNDS, "before", "after", "probability_fell"]
+    )
+    shown = rows.assign(note=rows["flag"].map(flag_label))
+    shown.loc[shown["flag"] != "", numbers] = float("nan")
+    return shown
+
+
+def _stack(tables: Mapping[str, pd.DataFrame]) -> tuple[pd.DataFrame, list[Column]]:
+    rows = pd.concat([rows.assign(name=name) for name, rows in tables.items()], ignore_index=True)
+    return _hide_weak(rows), [Column("name", tr("Region"))] if len(tables) > 1 else []
+
+
+def r_table(fits: Mapping[str, Result]) -> Table:
+    rows, region = _stack(
+        {
+            name: leading_r(fit).assign(cases=fit["periods"]["cases"].to_numpy())
+            for name, fit in fits.items()
+        }
+    )
+    columns = [
+        Column("start", tr("From"), "medium"),
+        Column("cases", tr("Cases"), ",", count="cases"),
+        Column("estimate", tr("R (95% interval)"), ".2f", _BOUNDS),
+        Column("note", tr("Note")),
+    ]
+    return Table(rows, [*region, *columns])
+
+
+def change_table(fits: Mapping[str, Result], name_on: Callable[[date], str]) -> Table:
+    rows, region = _stack({name: fit["changes"] for name, fit in fits.items()})
+    rows["measure"] = [name_on(day.date()) for day in rows["date"]]
+    columns = [
+        Column("date", tr("Date"), "medium"),
+        Column("measure", tr("Measure")),
+        Column("estimate", tr("Change in R"), "+.0%", _BOUNDS),
+        Column("probability_fell", tr("Probability of a fall"), ".0%"),
+        Column("note", tr("Note")),
+    ]
+    return Table(rows, [*region, *columns])
+
+
+def estimate_table(result: Result) -> Table:
+    rows = _hide_weak(result["estimates"])
+    terms = rows[["term", "period"]].to_numpy()
+    rows["label"] = [term_label(term, period, result["periods"]) for term, period in terms]
+    columns = [
+        Column("label", tr("Parameter")),
+        Column("estimate", tr("Median (95% interval)"), ",.3f", _BOUNDS),
+        Column("rhat", tr("R-hat"), ".3f"),
+        Column("ess", tr("Effective draws"), ",.0f"),
+        Column("note", tr("Note")),
+    ]
+    return Table(rows, columns)
+
+
+def g_test_table(result: Result) -> Table:
+    rows = result["g_tests"]
+    rows = rows.assign(label=rows["series"].map({"cases": tr("Cases"), "deaths": tr("Deaths")}))
+    columns = [
+        Column("label", tr("G-test")),
+        Column("g", "G", ",.1f"),
+        Column("df", tr("Degrees of freedom")),
+        Column("p", tr("p if Poisson"), ".3f"),
+        Column("p_predictive", tr("p under the model"), ".2f"),
+    ]
+    return Table(rows, columns)
+
+
+def ranking(rows: pd.DataFrame, name_of: Callable[[str], str]) -> Table:
+    """One period's R in every region, the surest high ones first."""
+    shown = _hide_weak(rows).sort_values("lower", ascending=False)
+    shown["name"] = shown["region"].map(name_of)
+    columns = [
+        Column("name", tr("Region")),
+        Column("estimate", tr("R (95% interval)"), ".2f", _BOUNDS),
+        Column("start", tr("From"), "short"),
+        Column("note", tr("Note")),
+    ]
+    return Table(shown, columns, region="region", searchable=True)
+
+
+def _notes(rows: pd.DataFrame, style: str) -> pd.Series:
+    table = Table(rows, [])
+    lower, upper = (table.texts(Column(bound, "", style)) for bound in _BOUNDS)
+    pattern = tr("95% interval: {lower} to {upper}", lower="{0}", upper="{1}")
+    intervals = pd.Series(map(pattern.format, lower, upper), rows.index, dtype=str)
+    return intervals.where(rows["flag"] == "", rows["note"])
+
+
+def r_map(rows: pd.DataFrame, level: str, day: date) -> MapData:
+    shown = _hide_weak(rows).set_index("region")
+    return MapData(
+        level,
+        shown["estimate"],
+        Scale.from_breaks(_R_BREAKS, BLUE_RED),
+        tr("Reproduction number R"),
+        tr("infections per case"),
+        day,
+        tr("In the period between NPI dates that holds this day. Grey: too little data."),
+        ".2f",
+        notes=_notes(shown, ".2f"),
+    )
+
+
+def change_map(rows: pd.DataFrame, level: str, day: date, measure: str) -> MapData:
+    shown = _hide_weak(rows).set_index("region")
+    return MapData(
+        level,
+        shown["estimate"],
+        Scale.from_breaks(_CHANGE_BREAKS, BLUE_RED, "+.0%"),
+        tr("Change in R after {day}", day=day),
+        tr("against the period before"),
+        subtitle=measure,
+        format="+.0%",
+        notes=_notes(shown, "+.0%"),
+    )
