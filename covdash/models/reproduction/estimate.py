@@ -66,7 +66,9 @@ def _pooled(dataset: Dataset, spec: ReproductionSpec) -> dict[str, pd.DataFrame]
         return pd.DataFrame({"date": dataset.dates[shown], **values})
 
     return {
-        "estimates": _latest(dataset, estimates, shown),
+        "estimates": _latest(
+            dataset, {**estimates, "report_ratio": _growth(dataset, found)}, shown
+        ),
         "series": table(series),
         "reports": table(by_report),
         "diagnostics": diagnostics(
@@ -124,6 +126,12 @@ def _from_weeks(week_ratio: Estimate, kind: str, spec: ReproductionSpec) -> Esti
     return week_ratio if kind == "week_ratio" else week_ratio.power(ratios.GENERATION_DAYS / 7)
 
 
+def _growth(dataset: Dataset, found: Nowcast) -> Estimate:
+    """The last week's reports over those of the week before, late ones included."""
+    week = 7 // dataset.step_days
+    return ratios.ratio(found.reports, (1 - week, 0), (1 - 2 * week, -week))
+
+
 def _window(dataset: Dataset, spec: ReproductionSpec) -> slice:
     """The steps that the window touches."""
     first, last = (
@@ -152,7 +160,7 @@ def _flags(dataset: Dataset, found: Nowcast, r7: Estimate) -> np.ndarray:
 
 
 def _latest(dataset: Dataset, estimates: dict[str, Estimate], shown: slice) -> pd.DataFrame:
-    """Each kind of R on the window's last day that has it, or that has too few cases for it."""
+    """Each estimate on the window's last day that has it, or that has too few cases for it."""
     rows = []
     for kind, found in estimates.items():
         steps = np.arange(len(dataset.dates))[shown]

@@ -35,6 +35,8 @@ class Nowcast:
     # Without onset dates, this is by report date too, and `known_onsets` is None.
     by_onset: Corrected
     known_onsets: np.ndarray | None
+    # The two curves, as far as they are known well enough for a ratio.
+    reports: Incidence
     incidence: Incidence
 
 
@@ -46,13 +48,13 @@ def nowcast(dataset: Dataset, pool: Pool) -> Nowcast:
     by_report = Corrected(counts, counts + missing, counts + lower, counts + upper)
     settled = (late.completeness > 0.9)[:, None]
     scatter = dispersion(np.where(settled, by_report.estimate, np.nan), dataset.step_days)
+    measured = np.where(np.isnan(late.completeness), np.nan, 1)[:, None]
+    cases = by_report.estimate * measured
+    reports = Incidence(cases, scatter * cases, np.sqrt(missing_variance))
 
     if not has_onsets(dataset):
-        measured = np.where(np.isnan(late.completeness), np.nan, 1)[:, None]
-        cases = by_report.estimate * measured
         curve = Corrected(counts, cases, by_report.lower * measured, by_report.upper * measured)
-        incidence = Incidence(cases, scatter * cases, np.sqrt(missing_variance))
-        return Nowcast(by_report, curve, None, incidence)
+        return Nowcast(by_report, curve, None, reports, reports)
 
     onsets = onsets_of(dataset)
     known, in_file, reported, cases = map(
@@ -67,9 +69,8 @@ def nowcast(dataset: Dataset, pool: Pool) -> Nowcast:
     variance = (in_file - known) + scatter * (cases - in_file) * scale_up + shared_sd**2
     lower, upper = gamma_interval((cases - known).clip(min=0), variance)
     by_onset = Corrected(in_file, cases, known + lower, known + upper)
-    return Nowcast(
-        by_report, by_onset, known, Incidence(cases, scatter * cases * scale_up, shared_sd)
-    )
+    incidence = Incidence(cases, scatter * cases * scale_up, shared_sd)
+    return Nowcast(by_report, by_onset, known, reports, incidence)
 
 
 def _missing_interval(mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

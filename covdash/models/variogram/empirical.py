@@ -3,8 +3,9 @@
 gamma(r_k) = sum over the N_k pairs in bin k of (z_i - z_j)^2 / (2 N_k)
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -50,39 +51,57 @@ class Bins:
 
 def semivariances(values: np.ndarray, pairs: Pairs, cuts: Sequence[Bins]) -> list[Empirical]:
     """The variograms of ``values`` (fields x regions) under each cut, as fields x bins."""
-    stop = max(bins.stop for bins in cuts)
-    sums = [np.empty((len(values), len(bins))) for bins in cuts]
-    for row, field in enumerate(values):
-        squares = _squares(field, pairs, stop)
-        for bins, total in zip(cuts, sums, strict=True):
-            total[row] = bins.total(squares)
+    sums = _sums(values, pairs, max(bins.stop for bins in cuts), [bins.total for bins in cuts])
     return [bins.holding(total / (2 * bins.pairs)) for bins, total in zip(cuts, sums, strict=True)]
 
 
-def bootstrap(values: np.ndarray, pairs: Pairs, bins: Bins) -> Empirical:
-    """Variograms under random weights on blocks of regions, as replicates x fields x bins.
+def bootstrap(
+    values: np.ndarray, pairs: Pairs, cuts: Sequence[Bins]
+) -> tuple[Empirical, list[Empirical]]:
+    """The first cut's variograms under random weights on blocks, and all plain ``semivariances``.
+
+    The former are replicates x fields x bins. One pass over the pairs gives both.
+    """
+    first = cuts[0]
+    cell = pairs.blocks[: first.stop] * len(first) + np.repeat(np.arange(len(first)), first.sizes)
+
+    def by_blocks(per_pair: np.ndarray) -> np.ndarray:
+        return np.bincount(cell, per_pair[: first.stop], BLOCKS**2 * len(first))
+
+    totals = [by_blocks, *(bins.total for bins in cuts)]
+    blocked, *sums = _sums(values, pairs, max(bins.stop for bins in cuts), totals)
+    above = _block_weights() @ blocked.reshape(len(values), BLOCKS**2, -1)
+    counts = _block_weights() @ by_blocks(pairs.weight).reshape(BLOCKS**2, -1)
+    plain = [bins.holding(total / (2 * bins.pairs)) for bins, total in zip(cuts, sums, strict=True)]
+    return first.holding((above / (2 * counts)).swapaxes(0, 1)), plain
+
+
+@cache
+def _block_weights() -> np.ndarray:
+    """Replicates x pairs of blocks.
 
     Whole blocks are weighted because neighbours are not independent. The weights are exponential
     (Rubin's Bayesian bootstrap), so that no bin ever falls empty.
     """
-    cell = pairs.blocks[: bins.stop] * len(bins) + np.repeat(np.arange(len(bins)), bins.sizes)
-
-    def by_blocks(per_pair: np.ndarray) -> np.ndarray:
-        return np.bincount(cell, per_pair, BLOCKS**2 * len(bins)).reshape(BLOCKS**2, len(bins))
-
     block = np.random.default_rng(0).exponential(size=(REPLICATES, BLOCKS))
     both = block[:, :, None] * block[:, None, :]
     both[:, np.arange(BLOCKS), np.arange(BLOCKS)] = block
-    both = both.reshape(REPLICATES, -1)
-    sums = np.hstack([by_blocks(_squares(field, pairs, bins.stop)) for field in values])
-    counts = both @ by_blocks(pairs.weight[: bins.stop])
-    return bins.holding((both @ sums).reshape(REPLICATES, len(values), -1) / (2 * counts[:, None]))
+    return both.reshape(REPLICATES, -1)
 
 
-def _squares(field: np.ndarray, pairs: Pairs, stop: int) -> np.ndarray:
-    squares = field.take(pairs.first[:stop])
-    squares -= field.take(pairs.second[:stop])
-    squares *= squares
-    if pairs.sampled:
-        squares *= pairs.weight[:stop]
-    return squares
+def _sums(
+    values: np.ndarray,
+    pairs: Pairs,
+    stop: int,
+    totals: Sequence[Callable[[np.ndarray], np.ndarray]],
+) -> list[np.ndarray]:
+    """Apply each of ``totals`` to each field's squared differences, one field at a time."""
+    rows = []
+    for field in values:
+        squares = field.take(pairs.first[:stop])
+        squares -= field.take(pairs.second[:stop])
+        squares *= squares
+        if pairs.sampled:
+            squares *= pairs.weight[:stop]
+        rows.append([total(squares) for total in totals])
+    return [np.array(column) for column in zip(*rows, strict=True)]

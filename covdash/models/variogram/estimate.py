@@ -31,11 +31,11 @@ def fit(dataset: Dataset, spec: VariogramSpec) -> Result:
     field = field_of(dataset, sites, spec.periods)
     bins = _chosen_bins(sites, spec)
     others = _bins_at(sites, spec, CUTOFF_SHARES)
-    empirical, *recut = semivariances(field.rates, sites.pairs, [bins, *others])
+    replicates, (empirical, *recut) = bootstrap(field.rates, sites.pairs, [bins, *others])
     curves = {shape: fit_curve(empirical, spec.weighting, shape) for shape in SHAPES}
     curve = curves["exponential"]
     report(0.5)
-    resampled = fit_curve(bootstrap(field.rates, sites.pairs, bins), spec.weighting)
+    resampled = fit_curve(replicates, spec.weighting)
     length_km = _with_interval(curve.length_km, resampled.length_km)
     by_cutoff = np.array(
         [curve.length_km, *(fit_curve(other, spec.weighting).length_km for other in recut)]

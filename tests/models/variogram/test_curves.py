@@ -54,7 +54,7 @@ def test_the_interval_holds_the_length_of_simulated_fields():
     pairs = find_pairs(points)
     bins = Bins(pairs, 400, 25)
     lengths = fit_curve(semivariances(fields, pairs, [bins])[0], "none").length_km
-    replicates = fit_curve(bootstrap(fields, pairs, bins), "none").length_km
+    replicates = fit_curve(bootstrap(fields, pairs, [bins])[0], "none").length_km
     lower, upper = np.quantile(replicates, TAILS, axis=0)
     assert np.median(lengths) == pytest.approx(40, rel=0.15)
     assert np.mean((lower < 40) & (upper > 40)) >= 0.85

@@ -59,7 +59,7 @@ def test_the_bootstrap_scatters_around_the_estimate():
     random = np.random.default_rng(3)
     pairs, values = find_pairs(random.uniform(0, 300, (200, 2))), random.normal(size=(2, 200))
     bins = Bins(pairs, 150, 6)
-    replicates = bootstrap(values, pairs, bins).semivariance
+    replicates = bootstrap(values, pairs, [bins])[0].semivariance
     estimate = semivariances(values, pairs, [bins])[0].semivariance
     assert replicates.mean(axis=0) == pytest.approx(estimate, rel=0.06)
     assert (replicates.std(axis=0) > 0.03).all()

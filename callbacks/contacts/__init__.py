@@ -1,0 +1,14 @@
+"""The Contacts page: whether contacts are warning us before cases do."""
+
+from covdash.callbacks.contacts import index, reproduction, warning
+from covdash.i18n import Message
+from covdash.ui.page import Page
+
+PAGE = Page(
+    "contacts",
+    Message("Contacts"),
+    Message("Are contacts warning us before cases do?"),
+    tabs=[warning.TAB, index.TAB],
+    finding=warning.FINDING,
+    layers=[reproduction.LAYER, index.LAYER],
+)

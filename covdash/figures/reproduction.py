@@ -1,0 +1,104 @@
+"""Charts and the map of the nowcast and R."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from covdash.figures import theme
+from covdash.figures.chart import Chart, axis
+from covdash.figures.maps import MapData, Scale
+from covdash.figures.scales import BLUE_RED
+from covdash.i18n import format_value, tr
+from covdash.models.result import Result
+
+# The same on every date, so that dates compare.
+_R_BREAKS = (0.7, 0.85, 0.95, 1.05, 1.2, 1.5)
+_CONTACTS = theme.SERIES[2]
+
+
+def r_over_time(result: Result, kind: str, label: str, official: pd.Series | None) -> Chart:
+    """One kind of R. Days with too few cases are gaps, and provisional days are dotted."""
+    series = result["series"]
+    days, flag = series["date"], series["flag"]
+    value, lower, upper = (
+        series[column].where(flag != "few_cases")
+        for column in (kind, f"{kind}_lower", f"{kind}_upper")
+    )
+    chart = Chart.over_time(label, y_format=".2f")
+    known = value.notna()
+    for _, run in days[known].groupby((~known).cumsum()):
+        chart.band(run, lower[run.index], upper[run.index], legendgroup="r")
+    if official is not None:
+        published = official.reindex(days)
+        chart.line(days, published, tr("Officially published"), colour=theme.INK, width=1)
+    open_ = (flag == "provisional").cummax()
+    chart.line(days, value.where(~open_), label, legendgroup="r")
+    if value[open_].notna().any():
+        joined = value.where(open_.shift(-1, fill_value=True))
+        chart.line(days, joined, tr("Provisional"), dash="dot")
+    top = float(np.clip(1.15 * value.max(), 1.5, 4)) if known.any() else 2
+    return chart.rule(y=1, colour=theme.WORSE, dash="solid").style(yaxis={"range": [0, top]})
+
+
+def add_contacts(chart: Chart, series: pd.DataFrame, name: str, title: str) -> Chart:
+    """Put a series with ``date`` and ``smoothed`` above a chart of R, on the same dates."""
+    chart.style(
+        yaxis={"domain": [0, 0.54]},
+        yaxis2=axis(title, domain=[0.6, 1], rangemode="tozero", hoverformat=",.3~r"),
+        hoversubplots="axis",
+    )
+    days = series["date"]
+    if "lower" in series and series["lower"].notna().any():
+        chart.band(days, series["lower"], series["upper"], colour=_CONTACTS, yaxis="y2")
+    return chart.line(days, series["smoothed"], name, colour=_CONTACTS, yaxis="y2", legendrank=1)
+
+
+def onsets(result: Result, steps: int) -> Chart:
+    """The last steps by onset: known, imputed, and with those not yet reported."""
+    series = result["series"].tail(steps)
+    days = series["date"]
+    imputed = (series["in_file"] - series["known_onsets"]).clip(lower=0)
+    chart = Chart.over_time(tr("Cases by day of onset"), y_format=",.0f", npi=False)
+    chart.bars(days, series["known_onsets"], tr("Onset known"), colour=theme.MUTED)
+    chart.bars(days, imputed, tr("Onset imputed"), colour=theme.OBSERVED)
+    chart.band(days, series["nowcast_lower"], series["nowcast_upper"])
+    return chart.line(days, series["nowcast"], tr("Nowcast")).style(barmode="stack", bargap=0.15)
+
+
+def reports(result: Result, steps: int, step_days: int) -> Chart:
+    """The last steps by report date, with the cases still to arrive on top."""
+    rows = result["reports"].tail(steps)
+    title = tr("Cases by day of report") if step_days == 1 else tr("Cases by week of report")
+    chart = Chart.over_time(title, y_format=",.0f", npi=False)
+    chart.bars(rows["date"], rows["reported"], tr("In the file"), colour=theme.OBSERVED)
+    late = rows[rows["estimate"] >= rows["reported"] * 1.01 + 0.5]
+    if not late.empty:
+        still = late["estimate"] - late["reported"]
+        chart.bars(
+            late["date"], still, tr("Still to come"), colour=theme.translucent(theme.ACCENT, 0.3)
+        )
+        bounds = late["lower"], late["upper"]
+        chart.points(late["date"], late["estimate"], tr("Expected in the end"), interval=bounds)
+    return chart.style(barmode="stack", bargap=0.15)
+
+
+def r_map(rows: pd.DataFrame, level: str, day: date, known_on: date) -> MapData:
+    """``rows``, by region id, hold the R of ``known_on``, which is the latest up to ``day``."""
+    pattern = tr("95% interval: {lower} to {upper}", lower="{0}", upper="{1}")
+    notes = [
+        pattern.format(format_value(lower, ".2f"), format_value(upper, ".2f"))
+        for lower, upper in zip(rows["r7_lower"].tolist(), rows["r7_upper"].tolist(), strict=True)
+    ]
+    return MapData(
+        level,
+        rows["r7"].astype(float),
+        Scale.from_breaks(_R_BREAKS, BLUE_RED),
+        tr("7-day R"),
+        day=day,
+        subtitle=tr("Latest known: {day}", day=known_on) if known_on < day else "",
+        format=".2f",
+        notes=pd.Series(notes, rows.index, dtype="str"),
+        marked=rows.index[rows["r7_lower"] > 1].tolist(),
+        marked_label=tr("Clearly above 1"),
+    )
