@@ -5,7 +5,7 @@ After Mitze and Kosfeld (2021), Journal of Geographical Systems, doi:10.1007/s10
 
 from importlib import import_module
 
-from covdash.models.ecm import extras, neighbours, ranking
+from covdash.models.ecm import clusters, extras, neighbours, ranking
 from covdash.models.ecm.spec import EcmSpec
 from covdash.models.ecm.summary import fit
 from covdash.models.model import Model
@@ -22,8 +22,10 @@ MODEL = Model(
         "specifications": extras.specifications,
         "lags": extras.lag_choice,
         "tests": extras.statistical_tests,
+        "moran": extras.moran_by_day,
         "ages": extras.by_age,
         "residuals": extras.residuals,
+        "clusters": clusters.find_clusters,
         "ranking": ranking.rank_matrices,
         "neighbours": neighbours.neighbours,
     },

@@ -10,6 +10,7 @@ from covdash.models.ecm.within import Regression, regress
 
 # Both matrices' effects added up. It is better determined than either, as the matrices overlap.
 COMBINED = "combined"
+ROUTES = ("spatial", "commuting", COMBINED)
 # A stretch in which fewer districts report a case is flagged as weak.
 _FEWEST_ACTIVE = 5
 _FEWEST_CASES = 50
@@ -57,8 +58,14 @@ def period_effects(design: Design, periods: Periods) -> tuple[pd.DataFrame, pd.D
     after = stretches.iloc[1:].rename(columns={"start": "date"}).drop(columns="end")
     after["weak"] |= stretches["weak"].to_numpy()[:-1]
     changes = _table(fit, {term: np.diff(rows, axis=0) for term, rows in sums.items()}, after)
-    by_term = changes["p"].to_numpy().reshape(len(sums), -1)
-    changes["p_holm"] = np.concatenate([holm(p) for p in by_term])
+    # The routes are read together, so they are one family of tests.
+    families = changes["term"].where(~changes["term"].isin(ROUTES), "routes").to_numpy(copy=True)
+    if "commuting" not in sums:
+        families[changes["term"] == COMBINED] = COMBINED  # The same tests as the neighbours'.
+    p, adjusted = changes["p"].to_numpy(), np.full(len(changes), np.nan)
+    for family in set(families):
+        adjusted[families == family] = holm(p[families == family])
+    changes["p_holm"] = adjusted
     return _table(fit, sums, stretches), changes
 
 

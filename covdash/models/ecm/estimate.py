@@ -12,10 +12,8 @@ from covdash.models.ecm.effects import constant_effects
 from covdash.models.ecm.long_run import LongRun, fit_long_run
 from covdash.models.ecm.panel import Panel
 from covdash.models.ecm.short_run import Design, design
-from covdash.models.ecm.spec import EcmSpec
+from covdash.models.ecm.spec import MOST_LAGS_TRIED, EcmSpec
 from covdash.models.ecm.within import Regression
-
-MOST_LAGS_TRIED = 7
 
 
 @dataclass(frozen=True)

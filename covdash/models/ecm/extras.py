@@ -12,11 +12,11 @@ from covdash.errors import InputError
 from covdash.i18n import Message
 from covdash.models.ecm.checks import breusch_godfrey, information_criteria, relative_rmse
 from covdash.models.ecm.effects import COMBINED
-from covdash.models.ecm.estimate import MOST_LAGS_TRIED, Estimate, estimate
+from covdash.models.ecm.estimate import Estimate, estimate
 from covdash.models.ecm.long_run import fit_long_run
 from covdash.models.ecm.panel import load_panel
 from covdash.models.ecm.short_run import design
-from covdash.models.ecm.spec import EcmSpec, timing
+from covdash.models.ecm.spec import MOST_LAGS_TRIED, EcmSpec, timing
 from covdash.models.ecm.unit_root import cips
 from covdash.models.result import Result
 from covdash.progress import report
@@ -85,7 +85,7 @@ def lag_choice(dataset: Dataset, spec: EcmSpec) -> Result:
 
 
 def statistical_tests(dataset: Dataset, spec: EcmSpec) -> Result:
-    """``tests``: CIPS, Breusch-Godfrey and relative errors. ``moran``: Moran's I by day."""
+    """``tests``: CIPS, Breusch-Godfrey and relative errors."""
     found = estimate(load_panel(dataset, spec), spec)
     panel, sample, fit = found.panel, found.design, found.short_run
     rows = [
@@ -96,18 +96,19 @@ def statistical_tests(dataset: Dataset, spec: EcmSpec) -> Result:
         ("relative_rmse", relative_rmse(sample, fit), np.nan),
         ("relative_rmse_calendar", relative_rmse(sample, fit, calendar=True), np.nan),
     ]
-    series = {"new": panel.new, "cumulative": panel.stock, "residual": fit.residuals}
+    return Result({"tests": pd.DataFrame(rows, columns=["test", "statistic", "p"])})
+
+
+def moran_by_day(dataset: Dataset, spec: EcmSpec) -> Result:
+    """``moran``: Moran's I on each date, of new cases, of all so far, and of the residuals."""
+    found = estimate(load_panel(dataset, spec), spec)
+    panel, weights = found.panel, found.panel.channels[0].weights
+    series = {"new": panel.new, "cumulative": panel.stock, "residual": found.short_run.residuals}
     by_day = {
-        name: moran(
-            pd.DataFrame(values, panel.dates[-len(values) :], panel.ids), panel.channels[0].weights
-        )
+        name: moran(pd.DataFrame(values, panel.dates[-len(values) :], panel.ids), weights)
         for name, values in series.items()
     }
-    tables = {
-        "tests": pd.DataFrame(rows, columns=["test", "statistic", "p"]),
-        "moran": pd.concat(by_day, names=["series", "date"]).reset_index(),
-    }
-    return Result(tables)
+    return Result({"moran": pd.concat(by_day, names=["series", "date"]).reset_index()})
 
 
 def by_age(dataset: Dataset, spec: EcmSpec) -> Result:

@@ -30,50 +30,51 @@ def hot_spots(dataset: Dataset, day: date, weights: str | None = None) -> pd.Dat
     Without a population, a district's size is its share of all cases up to ``day``, ``excess`` is
     in cases, and ``incidence`` is NaN. With ``weights`` "none", only the nation predicts.
     """
-    cases = recent_cases(dataset, day)
-    sizes = district_sizes(dataset, day)
+    ids = dataset.regions.ids("district")
+    cases, sizes = recent_cases(dataset, day), district_sizes(dataset, day)
     rates = cases / sizes
-    national = cases[sizes.notna()].sum() / sizes.sum()
+    national = cases[np.isfinite(sizes)].sum() / np.nansum(sizes)
     name = defaults(dataset)[0] if weights is None else weights
     pull = 0.0 if name == NONE else _neighbours_pull(rates - national, build(dataset, name))
-    expected = ((national + pull) * sizes).clip(lower=0)
+    expected = np.maximum((national + pull) * sizes, 0)
 
     # Half a case keeps the ratio and the test finite where nothing at all is expected.
-    baseline = expected.clip(lower=0.5)
-    chance = np.where(cases > 0, pdtrc((cases - 1).clip(lower=0), baseline), 1.0)
+    baseline = np.maximum(expected, 0.5)
+    chance = np.where(cases > 0, pdtrc(np.maximum(cases - 1, 0), baseline), 1.0)
     surprising = false_discovery_rates(chance) <= FALSE_DISCOVERY_RATE
+    hot = surprising & (cases >= LEAST_RATIO * baseline) & (cases >= FEWEST_CASES)
     per_person = dataset.has("population")
-    table = pd.DataFrame(
-        {
-            "cases": cases,
-            "expected": expected,
-            "incidence": rates * 1e5 if per_person else np.nan,
-            "excess": (cases - expected) * (1e5 / sizes if per_person else 1),
-            "ratio": cases / baseline,
-            "hot": surprising & (cases >= LEAST_RATIO * baseline) & (cases >= FEWEST_CASES),
-        }
-    )
-    ranked = table.sort_values(["hot", "excess"], ascending=False, kind="stable")
-    return ranked.assign(rank=np.arange(1, len(ranked) + 1)).rename_axis("region").reset_index()
+    excess = (cases - expected) * (1e5 / sizes if per_person else 1)
+    columns = {
+        "region": ids,
+        "cases": cases,
+        "expected": expected,
+        "incidence": rates * (1e5 if per_person else np.nan),
+        "excess": excess,
+        "ratio": cases / baseline,
+        "hot": hot,
+    }
+    order = np.lexsort((-excess, ~hot))
+    ranked = {name: values[order] for name, values in columns.items()}
+    return pd.DataFrame({**ranked, "rank": np.arange(1, len(ids) + 1)})
 
 
-def recent_cases(dataset: Dataset, day: date) -> pd.Series:
+def recent_cases(dataset: Dataset, day: date) -> np.ndarray:
     """Each district's cases in the seven days up to ``day``, or in its week."""
-    return dataset.counts("district", day - timedelta(6), day).sum()
+    return dataset.counts("district", day - timedelta(6), day).to_numpy().sum(axis=0)
 
 
-def district_sizes(dataset: Dataset, day: date) -> pd.Series:
+def district_sizes(dataset: Dataset, day: date) -> np.ndarray:
     """Inhabitants (NaN where unknown), or failing that, all cases so far."""
     if dataset.has("population"):
-        people = dataset.population("district")
-        return people.where(people > 0)
-    return dataset.counts("district", end=day).sum() + 1.0
+        people = dataset.population("district").to_numpy()
+        return np.where(people > 0, people, np.nan)
+    return dataset.counts("district", end=day).to_numpy().sum(axis=0) + 1.0
 
 
-def _neighbours_pull(deviations: pd.Series, weights: Weights) -> pd.Series:
+def _neighbours_pull(deviations: np.ndarray, weights: Weights) -> np.ndarray:
     """The part of each deviation from the national rate that the neighbours' deviations explain."""
-    around = weights.lag(deviations).where(deviations.notna())
-    spread = (around**2).sum()
-    slope = (around * deviations).sum() / spread if spread > 0 else 0.0
+    around = np.where(np.isnan(deviations), 0, weights.lag(deviations))
+    slope = np.nansum(around * deviations) / (around @ around) if around.any() else 0.0
     # The nation keeps a tenth, so that quiet surroundings never predict no case at all.
     return np.clip(slope, 0, 0.9) * around

@@ -17,7 +17,7 @@ _LISTED = 5
 
 
 def contributors(
-    dataset: Dataset, spec: EcmSpec, result: Result, selection: Sequence[str], day: date
+    dataset: Dataset, result: Result, selection: Sequence[str], day: date
 ) -> pd.DataFrame:
     """The districts outside a selection by their contribution to it, the largest first.
 
@@ -26,7 +26,8 @@ def contributors(
     same as a factor less one: how much higher the prediction is than with no case there. ``share``
     is of all positive contributions.
     """
-    ids, matrix = _contributions(dataset, spec, result, day)
+    assert isinstance(result.spec, EcmSpec)
+    ids, matrix = _contributions(dataset, result.spec, result, day)
     inside = ids.isin(dataset.regions.members(selection, "district"))
     received = matrix[np.flatnonzero(inside)].sum(axis=0) / max(inside.sum(), 1)
     return _largest(ids, np.where(inside, 0, received))

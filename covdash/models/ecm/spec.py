@@ -13,6 +13,7 @@ from covdash.spatial.weights import NONE
 CRITERIA = ("aic", "bic")
 EFFECTS = ("period", "week")
 FEWEST_DISTRICTS = 8
+MOST_LAGS_TRIED = 7
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class EcmSpec(Spec):
         lags = usual.lags if spec.lags is None else spec.lags
         delay = usual.adjustment_lag if spec.adjustment_lag is None else spec.adjustment_lag
         _check_lags(lags, delay)
-        weights, commuting = _matrices(dataset, spec.weights, spec.commuting)
+        weights, commuting = resolve_matrices(dataset, spec.weights, spec.commuting)
         spec = replace(
             spec,
             weights=weights,
@@ -96,7 +97,9 @@ def _check_lags(lags: int | str, delay: int) -> None:
         )
 
 
-def _matrices(dataset: Dataset, weights: str | None, commuting: str | None) -> tuple[str, str]:
+def resolve_matrices(
+    dataset: Dataset, weights: str | None, commuting: str | None
+) -> tuple[str, str]:
     usual, usual_commuting = spatial_weights.defaults(dataset)
     if usual == NONE and weights in (None, NONE):
         dataset.require("shapes")

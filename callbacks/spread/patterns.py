@@ -1,0 +1,76 @@
+"""Patterns on the map: clusters, the long run's residuals, and Moran's I over time."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from covdash.callbacks.spread.settings import estimated_on, spec_of, spec_without_periods
+from covdash.figures import ecm as charts
+from covdash.figures import ecm_maps
+from covdash.i18n import Message, tr
+from covdash.models.ecm.clusters import ClusterSpec
+from covdash.models.ecm.summary import by_district
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.page import Panel, Tab
+from covdash.ui.texts import ecm as texts
+from covdash.ui.texts import ecm_checks
+
+
+def draw_clusters(ctx: Context) -> Content:
+    ctx.dataset.require("shapes")
+    day = ctx.view.day
+    spec = ClusterSpec(regions=estimated_on(ctx), end=day, weights=ctx.view.weights)
+    table = ctx.fit(spec, "clusters")["clusters"]
+    return Content(texts.clusters(table, day), map=ecm_maps.clusters(table, day))
+
+
+def draw_residuals(ctx: Context) -> Content:
+    ctx.dataset.require("shapes")
+    residuals, day = by_district(ctx.fit(spec_of(ctx)), "residual"), ctx.view.day
+    row = max(residuals.index.searchsorted(pd.Timestamp(day), "right") - 1, 0)
+    data = ecm_maps.residuals(residuals.iloc[row], day)
+    return Content(
+        tr(
+            "On {day:day}, all cases so far lie furthest above their long-run level in {names}.",
+            day=day,
+            names=ctx.dataset.regions.names(data.marked),
+        ),
+        map=data,
+        notes=[tr("These are hot spots only early in a first wave. Later, use the hot-spot list.")],
+    )
+
+
+def draw_moran(ctx: Context) -> Content:
+    table = ctx.fit(spec_without_periods(ctx), "moran")["moran"]
+    return Content(ecm_checks.moran(table), chart=charts.moran_by_day(table))
+
+
+HOW_CLUSTERS = Message(
+    "A district is in a cluster when the incidence of its neighbours over seven days is higher, or "
+    "lower, than it would be if the districts were shuffled (local Moran's I). So many districts "
+    "are tested that some would stand out by chance; the threshold is set so that on average at "
+    "most one in twenty coloured districts is such a false alarm."
+)
+HOW_RESIDUALS = Message(
+    "Each district's cases so far, against what its linked districts, the nation and its own mean "
+    "over the window predict. This is the hot-spot map of Mitze and Kosfeld. After a first wave it "
+    "misleads: a district that was hit long ago stays red although it has hardly any new cases."
+)
+HOW_MORAN = Message(
+    "Moran's I is near 0 when case numbers are scattered at random, and near 1 when neighbours are "
+    "alike. It uses the neighbour matrix and logarithms of the counts. What the model leaves "
+    "unexplained is often still alike among neighbours, since they share the same day's events."
+)
+
+CLUSTER_LAYER = Panel("clusters", Message("Clusters of incidence"), draw_clusters, HOW_CLUSTERS)
+RESIDUAL_LAYER = Panel("residuals", Message("Long-run residuals"), draw_residuals, HOW_RESIDUALS)
+TAB = Tab(
+    "clusters",
+    Message("Clusters"),
+    [
+        replace(CLUSTER_LAYER, id="cluster-map", height=400),
+        replace(RESIDUAL_LAYER, id="residual-map", height=400),
+        Panel("moran", Message("Likeness of neighbours"), draw_moran, HOW_MORAN, 12, 240),
+    ],
+)

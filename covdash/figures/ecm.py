@@ -1,0 +1,173 @@
+"""Charts of the spread model. Effects are shown as the change in cases after a doubling."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from covdash.figures import theme
+from covdash.figures.chart import Chart
+from covdash.i18n import tr
+from covdash.models.ecm.spec import EcmSpec
+from covdash.models.result import Result
+from covdash.spatial.weights import NONE, label
+
+COLOURS = {
+    "spatial": theme.SERIES[0],
+    "commuting": theme.SERIES[1],
+    "ar": theme.SERIES[2],
+    "adjustment": theme.SERIES[3],
+    "trend": theme.INK,
+}
+_SYMBOLS = {"spatial": "circle", "commuting": "diamond"}
+_BOUNDS = ("estimate", "lower", "upper", "lower_99", "upper_99")
+_PERCENT = {"tickformat": "+.0%", "zeroline": True, "zerolinecolor": theme.OBSERVED}
+
+
+def matrices_of(result: Result) -> dict[str, str]:
+    """The names of a fit's matrices, by the term that each one has."""
+    assert isinstance(result.spec, EcmSpec)
+    names = {"spatial": result.spec.weights, "commuting": result.spec.commuting}
+    return {term: name for term, name in names.items() if name and name != NONE}
+
+
+def per_doubling(table: pd.DataFrame) -> pd.DataFrame:
+    """Coefficients b as ``2^b - 1``. The trend is no slope, and becomes ``exp(b) - 1``."""
+    base = np.where(table["term"] == "trend", np.e, 2.0)
+    scaled = {
+        key: base ** np.minimum(table[key].to_numpy(), 50) - 1 for key in _BOUNDS if key in table
+    }
+    return table.assign(**scaled)
+
+
+def routes_by_period(result: Result) -> Chart:
+    """Each matrix's effect in each NPI period, as a level line with its interval."""
+    chart = Chart.over_time(tr("Cases after a doubling"), y_format="+.0%").style(
+        yaxis={**_PERCENT, "rangemode": "tozero"}, hovermode="closest"
+    )
+    effects, matrices = per_doubling(result["effects"]), matrices_of(result)
+    for position, (term, name) in enumerate(matrices.items()):
+        rows = effects[(effects["term"] == term) & ~effects["weak"]]
+        starts, ends = rows["start"].to_numpy(), rows["end"].to_numpy() + np.timedelta64(1, "D")
+        values, gaps = rows["estimate"].to_numpy(), np.full(len(rows), np.nan)
+        chart.line(
+            np.column_stack([starts, ends, ends]).ravel(),
+            np.column_stack([values, values, gaps]).ravel(),
+            colour=COLOURS[term],
+            hoverinfo="skip",
+            legendgroup=term,
+        )
+        chart.points(
+            starts + (ends - starts) * (position + 1) // (len(matrices) + 1),
+            values,
+            label(name),
+            colour=COLOURS[term],
+            interval=(rows["lower"], rows["upper"]),
+            marker={"symbol": _SYMBOLS[term]},
+            legendgroup=term,
+            **_hover(rows, "lower", "upper"),
+        )
+    return chart
+
+
+def component_by_week(result: Result, term: str) -> Chart:
+    """One component in each calendar week, with 99% intervals. Weak weeks are left out."""
+    rows = per_doubling(result["effects"][result["effects"]["term"] == term])
+    rows = rows[~rows["weak"]]
+    title = tr("Against the first week") if term == "trend" else tr("Cases after a doubling")
+    middles = rows["start"] + (rows["end"] - rows["start"]) / 2
+    chart = Chart.over_time(title, y_format="+.0%").style(
+        xaxis={"range": _window(result)}, yaxis=_PERCENT, hovermode="closest"
+    )
+    return chart.points(
+        middles,
+        rows["estimate"],
+        colour=COLOURS[term],
+        interval=(rows["lower_99"], rows["upper_99"]),
+        marker={"size": 6},
+        **_hover(rows, "lower_99", "upper_99"),
+    )
+
+
+def workplace_mobility(changes: pd.Series, window: list[str]) -> Chart:
+    chart = Chart.over_time(tr("Visits to workplaces"), y_format="+.0%")
+    chart.style(xaxis={"range": window}, yaxis=_PERCENT)
+    return chart.line(changes.index, changes, colour=theme.MUTED)
+
+
+def contributors(table: pd.DataFrame) -> Chart:
+    """``table`` has ``name`` and ``share``, the largest first."""
+    chart = Chart(x=tr("Share of the other districts' contribution"), y_format="")
+    chart.style(
+        xaxis={"tickformat": ".0%", "hoverformat": ".0%", "showgrid": True},
+        yaxis={"autorange": "reversed", "type": "category", "showgrid": False},
+    )
+    return chart.bars(
+        table["share"], table["name"], orientation="h", hovertemplate="%{y}: %{x}<extra></extra>"
+    )
+
+
+def predictions(fitted: pd.DataFrame, lags: int) -> Chart:
+    """``fitted`` has ``date``, ``observed``, ``model`` and ``benchmark``."""
+    dates, own = fitted["date"], tr("Own past only, AR({lags})", lags=lags)
+    return (
+        Chart.over_time(tr("New cases"), y_format=",.0f")
+        .columns(dates, fitted["observed"], tr("Reported"))
+        .line(dates, fitted["benchmark"], own, colour=theme.SERIES[1], dash="dot", width=1.5)
+        .line(dates, fitted["model"], tr("Spread model"), width=1.5)
+    )
+
+
+def moran_by_day(table: pd.DataFrame) -> Chart:
+    names = {
+        "new": tr("New cases"),
+        "cumulative": tr("All cases so far"),
+        "residual": tr("Left unexplained by the model"),
+    }
+    chart = Chart.over_time(tr("Likeness of neighbours (Moran's I)"), y_format=".2f")
+    chart.style(yaxis={"zeroline": True, "zerolinecolor": theme.OBSERVED})
+    looks = zip(names.items(), theme.SERIES, ("solid", "dash", "solid"), (2, 2, 1), strict=False)
+    for (series, name), colour, dash, width in looks:
+        rows = table[table["series"] == series]
+        chart.line(rows["date"], rows["moran"], name, colour=colour, dash=dash, width=width)
+    return chart
+
+
+def by_age(table: pd.DataFrame, matrices: Mapping[str, str]) -> Chart:
+    ages = list(dict.fromkeys(table["age"]))
+    chart = Chart(tr("Age in years"), tr("Cases after a doubling"), y_format="+.0%")
+    chart.style(yaxis=_PERCENT, xaxis={"type": "category"}, scattermode="group", scattergap=0.7)
+    table = per_doubling(table)
+    for term, name in matrices.items():
+        rows = table[table["term"] == term]
+        chart.points(
+            ages,
+            rows["estimate"],
+            label(name),
+            colour=COLOURS[term],
+            interval=(rows["lower"], rows["upper"]),
+            marker={"symbol": _SYMBOLS[term]},
+        )
+    return chart
+
+
+def _window(result: Result) -> list[str]:
+    assert result.spec is not None
+    return [str(result.spec.start), str(result.spec.end)]
+
+
+def _hover(rows: pd.DataFrame, lower: str, upper: str) -> dict[str, Any]:
+    columns = (rows[key].tolist() for key in ("start", "end", "estimate", lower, upper))
+    texts = [
+        tr(
+            "{start:short} to {end:short}: {value:+.0%} ({lower:+.0%} to {upper:+.0%})",
+            start=start,
+            end=end,
+            value=value,
+            lower=low,
+            upper=high,
+        )
+        for start, end, value, low, high in zip(*columns, strict=True)
+    ]
+    return {"text": texts, "hoverinfo": "text"}

@@ -1,0 +1,121 @@
+"""Maps of spread: hot spots, clusters, the long run's residuals, and a selection's links."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from covdash.figures.maps import MapData, Scale
+from covdash.figures.scales import BLUE_RED, BLUES, HEAT
+from covdash.i18n import tr
+from covdash.spatial.moran import CLUSTERS
+from covdash.spatial.weights import Weights
+
+MOST_MARKED = 10
+_MOST_LINKS = 40
+
+
+def hot_spots(spots: pd.DataFrame, day: date) -> MapData:
+    """Only hot spots get a colour: a ratio that chance explains would mislead."""
+    spots = spots.set_index("region")
+    hot = spots["hot"].to_numpy()
+    classes = np.where(hot, np.searchsorted((2, 3, 5), spots["ratio"], "right") + 1, 0)
+    labels = [
+        tr("No hot spot"),
+        *(
+            tr("{low} to {high} times expected", low=low, high=high)
+            for low, high in ((1.5, 2), (2, 3), (3, 5))
+        ),
+        tr("5 times or more"),
+    ]
+    return MapData(
+        "district",
+        pd.Series(classes, spots.index, float).where(spots["expected"].notna()),
+        Scale.categories(labels, (BLUE_RED[3], *HEAT[2:6])),
+        tr("Hot spots"),
+        day=day,
+        subtitle=tr("Cases in seven days, against what neighbours and nation predict"),
+        counts=spots["cases"].where(hot),
+        marked=spots.index[hot][:MOST_MARKED].tolist(),
+        marked_label=tr("Largest excess"),
+    )
+
+
+def clusters(table: pd.DataFrame, day: date) -> MapData:
+    labels = (
+        tr("No clear pattern"),
+        tr("High among high"),
+        tr("High among low"),
+        tr("Low among high"),
+        tr("Low among low"),
+    )
+    colours = (BLUE_RED[3], BLUE_RED[6], BLUE_RED[4], BLUE_RED[2], BLUE_RED[0])
+    table = table.set_index("region")
+    return MapData(
+        "district",
+        table["cluster"].map({name: float(k) for k, name in enumerate(CLUSTERS)}),
+        Scale.categories(labels, colours),
+        tr("Clusters of incidence"),
+        day=day,
+        subtitle=tr("Local Moran's I over seven days, with 5% false discoveries at most"),
+    )
+
+
+def residuals(values: pd.Series, day: date) -> MapData:
+    """The classes are fixed, so that dates compare."""
+    return MapData(
+        "district",
+        np.exp(values.astype(float)),
+        Scale.from_breaks((0.33, 0.5, 0.8, 1.25, 2, 3), BLUE_RED),
+        tr("Long-run residuals"),
+        unit=tr("times the long-run level"),
+        day=day,
+        format=".2f",
+        marked=values.nlargest(3).index.tolist(),
+        marked_label=tr("Three largest"),
+    )
+
+
+def selection_weights(weights: Weights, chosen: pd.Index) -> pd.Series:
+    """The mean row of the chosen districts: each district's share among their neighbours."""
+    rows = weights.matrix[weights.ids.get_indexer(chosen)]
+    return pd.Series(rows.sum(axis=0) / len(chosen), weights.ids)
+
+
+def strongest_links(weights: Weights, chosen: pd.Index) -> pd.DataFrame:
+    """The heaviest links of the chosen districts, without those too faint to draw."""
+    links = weights.matrix[weights.ids.get_indexer(chosen)].tocoo()
+    order = np.argsort(-links.data, kind="stable")[:_MOST_LINKS]
+    order = order[links.data[order] >= 0.02 * links.data.max(initial=0)]
+    return pd.DataFrame(
+        {
+            "origin": chosen[links.row[order]],
+            "destination": weights.ids[links.col[order]],
+            "weight": links.data[order],
+        }
+    )
+
+
+def links(weights: Weights, chosen: pd.Index, name: str) -> MapData:
+    return MapData(
+        "district",
+        selection_weights(weights, chosen),
+        Scale.from_breaks((0.001, 0.01, 0.05, 0.1, 0.25), BLUES, ".1%"),
+        name,
+        unit=tr("share of the selection's weight"),
+        format=".1%",
+        links=strongest_links(weights, chosen),
+        links_label=tr("Strongest links"),
+    )
+
+
+def neighbour_counts(weights: Weights, name: str) -> MapData:
+    counts = pd.Series(weights.neighbour_counts, weights.ids, float)
+    return MapData(
+        "district",
+        counts,
+        Scale.sequential(counts, BLUES),
+        name,
+        unit=tr("linked districts"),
+        format=",.0f",
+    )
