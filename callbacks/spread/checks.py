@@ -68,8 +68,8 @@ HOW_SPECIFICATIONS = Message(
     "The eight pairs of matrices of Mitze and Kosfeld. Cells are coefficients summed over their "
     "lags, with standard errors in brackets. Those of the short run are clustered by district; "
     "those of the long run assume independent days and are too small. A small CIPS p supports the "
-    "long run, and a small Breusch-Godfrey (BG) p shows serial correlation. The RMSE is relative to "
-    "an AR(1) with district effects."
+    "long run, and a small Breusch-Godfrey (BG) p shows serial correlation. The RMSE is relative "
+    "to an AR(1) with district effects."
 )
 HOW_AGES = Message(
     "The model is estimated on each age group's cases alone, with 95% intervals. Groups with few "
@@ -82,10 +82,10 @@ HOW_LAGS = Message(
     "adjustment lag of ten days. Change both under More settings."
 )
 HOW_TESTS = Message(
-    "In Pesaran's CIPS test, a small p means that a series returns to a level. The model needs that "
-    "of its long-run residuals. The p-values come from 399 simulated panels. In the Breusch-Godfrey "
-    "test, a small p means that errors carry over in time; the clustered intervals allow for that, "
-    "but the estimates may shift with more lags."
+    "In Pesaran's CIPS test, a small p means that a series returns to a level. The model needs "
+    "that of its long-run residuals. The p-values come from 399 simulated panels. In the "
+    "Breusch-Godfrey test, a small p means that errors carry over in time; the clustered "
+    "intervals allow for that, but the estimates may shift with more lags."
 )
 
 TAB = Tab(

@@ -99,25 +99,25 @@ def draw_contributors(ctx: Context) -> Content:
 
 HOW_ROUTES = Message(
     "The model predicts each district's new cases from its own last days and from those of the "
-    "districts linked to it by the two matrices. The chart shows how much higher cases are when the "
-    "linked districts had twice as many, with 95% intervals. It compares districts within the same "
-    "week, so a nationwide rise or fall is not counted as spread.\n\n"
+    "districts linked to it by the two matrices. The chart shows how much higher cases are when "
+    "the linked districts had twice as many, with 95% intervals. Each week has a national level "
+    "of its own, so a nationwide rise from week to week is not counted as spread.\n\n"
     "This is an association: neighbours also share weather, testing and reporting. Cases follow a "
     "measure by about ten days. The method is the spatial error correction model of Mitze and "
     "Kosfeld (2021)."
 )
 HOW_HOT_SPOTS = Message(
-    "A district's expected cases come from the incidence of its neighbours and of the nation in the "
-    "same seven days. A hot spot has at least five cases, at least one and a half times those "
+    "A district's expected cases come from the incidence of its neighbours and of the nation in "
+    "the same seven days. A hot spot has at least five cases, at least one and a half times those "
     "expected, and more than chance explains. The list is ranked by the excess per 100,000 "
     "inhabitants.\n\n"
     "One outbreak in a care home or a late batch of reports is enough to make a hot spot. A whole "
     "area with high incidence has none: see Clusters for that."
 )
 HOW_CONTRIBUTORS = Message(
-    "Each bar is one district's part of all that other districts add to the model's prediction for "
-    "the selection. It is large where the link is strong and recent cases are many. The bars follow "
-    "the map's date. They do not trace infections."
+    "Each bar is one district's part of all that other districts add to the model's prediction "
+    "for the selection. It is large where the link is strong and recent cases are many. The bars "
+    "follow the map's date. They do not trace infections."
 )
 
 FINDING = Panel(

@@ -54,9 +54,9 @@ def draw_mobility(ctx: Context) -> Content:
 
 HOW_EFFECT = Message(
     "The model is estimated with a separate effect for each calendar week. A point shows how much "
-    "higher cases are after a doubling, and its line the 99% interval: where that stays above zero, "
-    "the effect is clear. Weeks with fewer than 50 cases are left out. Cases follow a change in "
-    "behaviour by about ten days."
+    "higher cases are after a doubling, and its line the 99% interval: where that stays above "
+    "zero, the effect is clear. Weeks with fewer than 50 cases are left out. Cases follow a "
+    "change in behaviour by about ten days."
 )
 HOW_ADJUSTMENT = Message(
     "The effect of having twice the cases so far that the long run predicts, ten days earlier. "

@@ -30,11 +30,10 @@ class ClusterSpec(Spec):
 def find_clusters(dataset: Dataset, spec: ClusterSpec | EcmSpec) -> Result:
     """``clusters``: each district's ``moran``, ``p``, ``q`` and ``cluster`` on the last day.
 
-    The values are log(1 + incidence / mean incidence), so that one outbreak does not drown the map.
+    The values are square roots of the incidence, so that one outbreak does not drown the map.
     """
     day, ids = spec.periods.end, dataset.regions.ids("district")
     rates = pd.Series(recent_cases(dataset, day) / district_sizes(dataset, day), ids)
     rates = rates[dataset.regions.members(spec.regions, "district")]
-    values = np.log1p(rates / (rates.mean() or 1))
-    table = local_moran(values, build(dataset, spec.weights or NONE))
+    table = local_moran(np.sqrt(rates), build(dataset, spec.weights or NONE))
     return Result({"clusters": table.rename_axis("region").reset_index()})
