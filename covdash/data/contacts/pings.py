@@ -124,7 +124,8 @@ def _load(
     """File each usable ping under its cell and under its device, and count the others."""
     salt = secrets.randbits(62)
     query = f"""
-        SELECT hash(id) AS device, coalesce(id != '', false) AS named, coalesce(seconds, 0) AS seconds,
+        SELECT hash(id) AS device, coalesce(id != '', false) AS named,
+            coalesce(seconds, 0) AS seconds,
             coalesce(longitude, 999) AS longitude, coalesce(latitude, 999) AS latitude
         FROM (
             SELECT {file.text("device")} AS id, {file.instant("time")} AS seconds,

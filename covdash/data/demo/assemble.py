@@ -15,14 +15,15 @@ from covdash.data.demo.truth import describe_truth
 from covdash.data.meta import Meta, Source
 from covdash.i18n import Message
 
-SEED = 2020
+# Of many possible years, this one leaves a pattern whose scale is clear in the last period.
+COUNTRY_SEED, YEAR_SEED = 2020, 26
 
 
 def simulate() -> Dataset:
     """The dataset ``demo``. Each part has its own random stream, so it can change by itself."""
-    root = np.random.default_rng(SEED)
-    for_map, for_people, for_story, for_spread, for_reports, for_movement = root.spawn(6)
-    (for_contacts,) = root.spawn(1)
+    for_map, for_people = np.random.default_rng(COUNTRY_SEED).spawn(2)
+    year = np.random.default_rng(YEAR_SEED)
+    for_story, for_spread, for_reports, for_movement, for_contacts = year.spawn(5)
     country = geography.make_country(for_map)
     people = geography.age_population(for_people, country)
     flows = geography.commuters(for_people, country)

@@ -73,10 +73,13 @@ def to_degrees(points_km: np.ndarray) -> np.ndarray:
 
 def make_country(rng: np.random.Generator) -> Country:
     land = borders.draw_land(rng)
-    cities, city_population = _found_cities(rng, land)
+    # Islets get no seat of their own, so that every district has a neighbour.
+    parts = shapely.get_parts(land)
+    settled = shapely.multipolygons(parts[shapely.area(parts) > 1500]).buffer(-5)
+    cities, city_population = _found_cities(rng, settled)
     radii_km = 3.2 + 9 * np.sqrt(city_population / 1e6)
 
-    sites = borders.scatter(rng, land.buffer(-5), 5000)
+    sites = borders.scatter(rng, settled, 5000)
     to_city = np.linalg.norm(sites[:, None] - cities, axis=2)
     rural = (to_city > radii_km + 4).all(axis=1)
     room = _crowding(sites, cities, city_population) ** -0.22 * rng.uniform(0.8, 1.2, len(sites))
@@ -104,7 +107,7 @@ def _found_cities(
     """Sites and sizes. Smaller cities follow the rank-size rule and gather near the large ones."""
     large = np.array(_METROPOLES, float)
     sites = list(large[:, :2])
-    candidates = borders.scatter(rng, land.buffer(-5), 3000)
+    candidates = borders.scatter(rng, land, 3000)
     appeal = _crowding(candidates, large[:, :2], large[:, 2])
     for site in rng.choice(candidates, 1000, p=appeal / appeal.sum()):
         if len(sites) < CITIES and np.hypot(*(site - np.array(sites)).T).min() > 30:

@@ -16,6 +16,8 @@ R_PER_BETA = ALPHA / ((ALPHA + KAPPA) * (GAMMA + MU))
 NEIGHBOUR_SHARE, COMMUTING_SHARE = 0.12, 0.14
 # The negative binomial's k for the number of people whom one infectious person infects.
 SUPERSPREADING_K = 0.8
+# Half the people fall ill two days after they turn infectious, and half three.
+PRESYMPTOMATIC_DAYS = 2.5
 _STEPS_PER_DAY = 4
 
 
@@ -36,7 +38,7 @@ def run_epidemic(
     step = 1 / _STEPS_PER_DAY
     susceptible, alive = country.population.copy(), country.population.copy()
     exposed, infectious = np.zeros((2, len(country)), np.int64)
-    onsets, deaths, prevalence = np.zeros((3, *beta.shape), np.int64)
+    turned, deaths, prevalence = np.zeros((3, *beta.shape), np.int64)
     shape = SUPERSPREADING_K * (GAMMA + MU)
     for day in range(len(beta)):
         vigour = rng.gamma(shape * np.maximum(infectious, 1)) / (shape * np.maximum(infectious, 1))
@@ -52,10 +54,15 @@ def run_epidemic(
             exposed += infected - leaving_e
             infectious += ill - leaving_i
             alive -= dead
-            onsets[day] += ill
+            turned[day] += ill
             deaths[day] += dead
         prevalence[day] = infectious
-    return Epidemic(onsets, deaths, prevalence)
+    early = rng.binomial(turned, 0.5)
+    return Epidemic(delayed(early, 2) + delayed(turned - early, 3), deaths, prevalence)
+
+
+def delayed(counts: np.ndarray, days: int) -> np.ndarray:
+    return np.pad(counts[:-days], ((days, 0), (0, 0)))
 
 
 def _mixing(country: Country, flows: np.ndarray) -> np.ndarray:

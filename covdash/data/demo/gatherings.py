@@ -15,6 +15,7 @@ import shapely
 from covdash.data.contacts.pings import SLOT_SECONDS, read_pings
 from covdash.data.demo.country import NATION_ID, Country, to_degrees
 from covdash.data.demo.story import DAYS, Story
+from covdash.progress import Progress, watching
 
 PANEL_SHARE = 0.01
 USUAL_INDEX = 150.0
@@ -97,7 +98,8 @@ def degrees(
         file = Path(folder) / "pings.parquet"
         pings = as_pings(rng, country, devices[-1])
         pings.to_parquet(file, compression=None, use_dictionary=False)
-        imported = read_pings(file, tables).degrees
+        with watching(Progress()):  # The import's progress is not that of the whole demo.
+            imported = read_pings(file, tables).degrees
     day, district, contacts = np.nonzero(devices[:-1])
     counted = {
         "date": DAYS[day],

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from covdash.data.demo.country import AGES, NATION_ID, SEXES, Country
-from covdash.data.demo.epidemic import Epidemic
+from covdash.data.demo.epidemic import PRESYMPTOMATIC_DAYS, Epidemic, delayed
 from covdash.data.demo.story import DAYS
 
 REPORT_DELAY_DAYS = 4.5  # the mean from onset to report
+# From the model's day to the file's, for cases on average and for deaths exactly.
+DELAY_DAYS = round(PRESYMPTOMATIC_DAYS + REPORT_DELAY_DAYS)
 WEEKDAY_FACTORS = (0.9, 1.15, 1.25, 1.2, 1.15, 0.8, 0.55)  # from Monday
 REPORTING_DISPERSION = 25.0  # offices work in batches: the gamma shape of a day's effort
 # The share of a day's reports that is in the next morning's file, one file later, and so on.
@@ -36,7 +38,7 @@ def report_cases(
     cases, row = _rows(country, reported, district, np.where(unknown, -1, onset), group)
     cases["new"] = np.bincount(row, arrival == len(DAYS) - 1).astype(np.int32)
 
-    day, place = _each(epidemic.deaths)
+    day, place = _each(delayed(epidemic.deaths, DELAY_DAYS))
     group = _draw_groups(rng, risk * np.outer(_FATALITY_BY_AGE, (1, 1.5)), place)
     deaths, _ = _rows(country, day, place, np.full(len(day), -1), group)
     deaths = deaths.assign(deaths=deaths["cases"], cases=np.int32(0), new=np.int32(0))

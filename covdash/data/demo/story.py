@@ -10,18 +10,20 @@ from covdash.data.demo.country import Country, state_id
 from covdash.i18n import Message
 
 DAYS = pd.date_range("2020-02-10", "2020-11-29", name="date")
-FIELD_LENGTH_KM = 70.0
+FIELD_LENGTH_KM = 30.0
 
 # R before any measure, and after each.
 FIRST_R = 3.0
 NATIONAL = (
     (date(2020, 3, 13), Message("Schools and shops close"), 1.3),
     (date(2020, 3, 24), Message("Stay-at-home order"), 0.52),
-    (date(2020, 5, 4), Message("Shops and schools reopen"), 0.82),
-    (date(2020, 6, 29), Message("Holiday travel resumes"), 1.04),
-    (date(2020, 9, 7), Message("Offices and universities return"), 1.44),
+    (date(2020, 5, 4), Message("Shops and schools reopen"), 0.85),
+    (date(2020, 6, 29), Message("Holiday travel resumes"), 1.12),
+    (date(2020, 9, 7), Message("Offices and universities return"), 1.42),
     (date(2020, 10, 28), Message("Partial lockdown"), 0.84),
 )
+# With no measure, contacts rise in the last week. The phones show it, and the cases do not yet.
+LATE_RISE, LATE_RISE_FACTOR = date(2020, 11, 23), 1.3
 _SPRING_END = date(2020, 6, 1)
 # Announced, but without an effect of their own: an officer can try them as NPI dates.
 _WITHOUT_EFFECT = (
@@ -62,6 +64,7 @@ def write_story(rng: np.random.Generator, country: Country) -> Story:
 
     period = sum(during(day).astype(int) for day, _, _ in NATIONAL)
     contact_level = np.array([FIRST_R, *(r for _, _, r in NATIONAL)])[period] / FIRST_R
+    contact_level[during(LATE_RISE)] *= LATE_RISE_FACTOR
     local = contact_level[:, None] * np.exp(_regional_differences(rng, country, np.array(period)))
     local[during(*_LOCAL_LOCKDOWN), outbreak] *= 0.4
     local[np.ix_(during(_STATE_CURFEW, NATIONAL[-1][0]), country.state == curfew_state)] *= 0.8
@@ -86,8 +89,8 @@ def _regional_differences(
     rng: np.random.Generator, country: Country, period: np.ndarray
 ) -> np.ndarray:
     """The log of each district's contacts against the nation's: per period, and drifting."""
-    by_period = 0.055 * country.field(rng, FIELD_LENGTH_KM, period.max() + 1)
-    drift = country.field(rng, FIELD_LENGTH_KM / 2, len(DAYS))
+    by_period = 0.065 * country.field(rng, FIELD_LENGTH_KM, period.max() + 1)
+    drift = country.field(rng, FIELD_LENGTH_KM, len(DAYS))
     memory = np.exp(-1 / 10)
     for day in range(1, len(DAYS)):
         drift[day] = memory * drift[day - 1] + np.sqrt(1 - memory**2) * drift[day]
@@ -101,9 +104,9 @@ def _imported(
     everywhere = country.population / country.population.sum()
     south = np.exp(-country.centres_km[:, 1] / 330 + 0.45 * country.field(rng, FIELD_LENGTH_KM, 1))
     winter = everywhere * south[0] / (everywhere @ south[0])
-    rising = 2.2 * np.exp(0.13 * np.arange(len(DAYS)).clip(max=30))
+    rising = 2.0 * np.exp(0.13 * np.arange(len(DAYS)).clip(max=30))
     imported = np.outer(rising * during(DAYS[0].date(), NATIONAL[0][0]), winter)
-    imported += np.outer(12 + 50 * during(NATIONAL[3][0], NATIONAL[4][0]), everywhere)
+    imported += np.outer(6 + 18 * during(NATIONAL[3][0], NATIONAL[4][0]), everywhere)
     imported[during(date(2020, 2, 22), date(2020, 2, 24)), first_cluster] += 8
     first = DAYS.get_loc(pd.Timestamp(OUTBREAK_START))
     imported[first : first + OUTBREAK_DAYS, outbreak] += OUTBREAK_EXPOSED / OUTBREAK_DAYS

@@ -13,7 +13,7 @@ def describe_truth(
     country: Country, told: story.Story, course: epidemic.Epidemic, final_reports: np.ndarray
 ) -> dict[str, Any]:
     changes = [day for day, _, _ in story.NATIONAL]
-    bounds = zip([DAYS[0].date(), *changes], [*changes, None], strict=True)
+    bounds = zip([DAYS[0].date(), *changes], [*changes, story.LATE_RISE], strict=True)
     periods = [story.during(first, last) for first, last in bounds]
     local_r = story.FIRST_R * told.local_level
     by_period = np.array([local_r[days].mean(axis=0) for days in periods])
@@ -33,12 +33,14 @@ def describe_truth(
         "commuting_share": epidemic.COMMUTING_SHARE,
         "field_length_km": story.FIELD_LENGTH_KM,
         "superspreading_k": epidemic.SUPERSPREADING_K,
+        "delay_days": reporting.DELAY_DAYS,
         "report_delay_days": reporting.REPORT_DELAY_DAYS,
         "arrival_shares": list(reporting.ARRIVAL_SHARES),
         "weekday_factors": list(reporting.WEEKDAY_FACTORS),
         "onset_missing": reporting.ONSET_MISSING,
         "age_risk": dict(zip(AGES, reporting.AGE_RISK, strict=True)),
         "male_risk": reporting.MALE_RISK,
+        "late_rise": {"date": story.LATE_RISE.isoformat(), "factor": story.LATE_RISE_FACTOR},
         "first_cluster": str(country.ids[told.first_cluster]),
         "outbreak": {
             "region": str(country.ids[told.outbreak]),

@@ -1,9 +1,9 @@
 """The contact index of Rüdiger et al. (2021), and how far it runs ahead of R."""
 
-from covdash.models.contact_index.estimate import fit, index_series
+from covdash.models.contact_index.estimate import fit
 from covdash.models.contact_index.spec import ContactIndexSpec
 from covdash.models.model import Model
 
 MODEL = Model(ContactIndexSpec, fit)
 
-__all__ = ["MODEL", "ContactIndexSpec", "fit", "index_series"]
+__all__ = ["MODEL", "ContactIndexSpec", "fit"]

@@ -13,7 +13,7 @@ from covdash.models.contact_index import lead, moments, places
 from covdash.models.contact_index.detection import detection_curve
 from covdash.models.contact_index.devices import DeviceTrack
 from covdash.models.contact_index.ready import ReadyTrack
-from covdash.models.contact_index.spec import ContactIndexSpec, choose_source
+from covdash.models.contact_index.spec import ContactIndexSpec
 from covdash.models.contact_index.track import WEEK, Track
 from covdash.models.reproduction import r_series
 from covdash.models.result import Result, diagnostics
@@ -83,13 +83,6 @@ def fit(dataset: Dataset, spec: ContactIndexSpec) -> Result:
     if isinstance(track, DeviceTrack):
         tables["degrees"] = _histograms(track, periods.bounds)
     return Result(tables, tuple(warnings))
-
-
-def index_series(dataset: Dataset, regions: Sequence[str] = ()) -> pd.Series:
-    """The daily index, named by the id of the region that it is for, or "" for several."""
-    track = _track(dataset, choose_source(dataset, None), regions, None)
-    area = track.regions or (dataset.regions.nation,)
-    return track.daily.rename(area[0] if len(area) == 1 else "")
 
 
 def _track(dataset: Dataset, source: str, regions: Sequence[str], people: float | None) -> Track:
