@@ -16,10 +16,12 @@ window.covdash ??= {};
       if (progress.stage) [stage.textContent, bar.value] = [progress.stage, progress.fraction];
     }, 400);
     document.body.dataset.busy = "true";
+    covdash.commands.running += 1;
     const outcome = await fetch(`/command/${name}/${ticket}${location.search}`, { method: "POST", body })
       .then((answer) => (answer.status === 413 ? { error: texts.tooLarge } : answer.json()))
       .catch(() => ({ error: texts.offline }));
     clearInterval(timer);
+    covdash.commands.running -= 1;
     toast?.remove();
     document.querySelector(".toast.error")?.remove();
     if (outcome.error || outcome.message) covdash.toast(outcome.error ? "error" : "done", outcome.error ?? outcome.message);
@@ -66,5 +68,5 @@ window.covdash ??= {};
     return element;
   }
 
-  covdash.commands = { run, action, form };
+  covdash.commands = { run, action, form, running: 0 };
 })();

@@ -87,7 +87,7 @@ window.covdash ??= {};
     const waiting = waiters;
     waiters = [];
     drawing.then(() => {
-      if (answered === serial) document.body.dataset.busy = "false";
+      if (answered === serial && !covdash.commands.running) document.body.dataset.busy = "false";
       for (const resolve of waiting) resolve();
     });
   }

@@ -154,7 +154,7 @@ FINDING = Panel(
     draw_finding,
     how=texts.HOW,
     tile=True,
-    link="/situation?tab=scale",
+    link="/situation/scale",
 )
 COMPACT = Panel("variogram", Message("Variogram"), draw_compact, how=texts.HOW, height=180)
 TAB = Tab(

@@ -1,0 +1,68 @@
+"""What the open dataset holds, and whom to credit for it."""
+
+import pandas as pd
+
+from covdash.data import layers
+from covdash.data.overview import overview
+from covdash.figures.table import Column, Table
+from covdash.i18n import Message, tr, translate
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.page import Panel
+
+
+def draw_contents(ctx: Context) -> Content:
+    dataset = ctx.dataset
+    facts = dataset.prepared("overview", lambda: overview(dataset))
+    headline = tr(
+        "{title}: {cases:,} cases in {regions:,} regions, from {first} to {last}.",
+        title=translate(facts["title"]),
+        cases=facts["cases"],
+        regions=facts["regions"],
+        first=dataset.first_date,
+        last=dataset.last_date,
+    )
+    text = [tr("Counts are by day.") if dataset.step_days == 1 else tr("Counts are by week.")]
+    if dataset.meta.simulated:
+        text.insert(0, tr("The country and its epidemic are simulated."))
+    if facts["deaths"] is not None:
+        text.append(tr("Deaths: {deaths:,}.", deaths=facts["deaths"]))
+    if facts["unassigned_cases"]:
+        text.append(
+            tr(
+                "{cases:,} cases have no region or date, and count only in the total.",
+                cases=facts["unassigned_cases"],
+            )
+        )
+    if dataset.meta.incomplete_days:
+        text.append(tr("Reports after {day} are incomplete.", day=dataset.complete_until))
+    optional = [name for name in (*layers.COLUMNS, *layers.TABLES) if layers.describe(name).flag]
+    labels = {name: str(layers.describe(name).label) for name in optional}
+    present = [label for name, label in labels.items() if dataset.has(name)]
+    absent = [label for name, label in labels.items() if not dataset.has(name)]
+    lines = [" ".join(text), tr("Layers: {layers}.", layers=present)]
+    if absent:
+        lines.append(tr("Not in this dataset: {layers}.", layers=absent))
+    return Content(headline, text=lines)
+
+
+def draw_sources(ctx: Context) -> Content:
+    sources = ctx.dataset.meta.sources
+    rows = pd.DataFrame(
+        {
+            "publisher": [source.publisher for source in sources],
+            "content": [translate(source.content) for source in sources],
+            "licence": [source.licence or tr("None stated") for source in sources],
+        }
+    )
+    columns = [
+        Column("content", tr("Content")),
+        Column("publisher", tr("Publisher")),
+        Column("licence", tr("Licence")),
+    ]
+    headline = tr("Credit these publishers when you pass results on. Exports do it for you.")
+    return Content(headline, table=Table(rows, columns))
+
+
+CONTENTS = Panel("contents", Message("This dataset"), draw_contents, width=12, height=60)
+SOURCES = Panel("sources", Message("Sources and licences"), draw_sources, width=12, height=620)

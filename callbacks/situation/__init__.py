@@ -1,0 +1,29 @@
+"""Situation: the map, the curve and the variogram, with a line from each model."""
+
+from importlib import import_module
+
+from covdash.callbacks.situation import districts, incidence, variogram
+from covdash.callbacks.situation.map import MAP
+from covdash.i18n import Message
+from covdash.ui.page import Page, Tab
+
+_found = []
+for _key in ("measures", "spread", "drivers"):
+    try:
+        _found.append(import_module(f"covdash.callbacks.{_key}").PAGE.finding)
+    except (ModuleNotFoundError, AttributeError):
+        continue
+_TILES = (incidence.TILE, *_found, variogram.FINDING)
+
+PAGE = Page(
+    "situation",
+    Message("Situation"),
+    Message("Where is it, and at which scale should we act?"),
+    tabs=(
+        Tab("overview", Message("Overview"), (*_TILES, MAP, incidence.CURVE, variogram.COMPACT)),
+        Tab("districts", Message("Districts"), (MAP, districts.TABLE)),
+        variogram.TAB,
+    ),
+    finding=incidence.TILE,
+    layers=incidence.LAYERS,
+)

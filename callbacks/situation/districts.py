@@ -1,0 +1,64 @@
+"""The table of all districts."""
+
+import pandas as pd
+
+from covdash.callbacks.situation.incidence import trend
+from covdash.data import incidence
+from covdash.figures.geography import region_names
+from covdash.figures.table import Column, Table
+from covdash.i18n import Message, tr
+from covdash.models.ecm.hotspots import hot_spots
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.page import Panel
+from covdash.ui.texts import incidence as texts
+
+
+def draw_table(ctx: Context) -> Content:
+    dataset, view = ctx.dataset, ctx.view
+    day = incidence.last_day_of_step(dataset, view.day)
+    week = incidence.week_by_region(dataset, view.level, day)
+    hot = hot_spots(dataset, day, view.weights).query("hot").set_index("region")["rank"]
+    rows = week.assign(
+        region=week.index,
+        name=region_names(dataset, list(week.index)),
+        trend=trend(week),
+        r=_reproduction(ctx),
+        rank=_ranks(ctx, hot),
+    ).sort_values(["incidence", "cases"], ascending=False)
+    columns = [
+        Column("name", tr("Name")),
+        Column("cases", tr("Cases"), ",.0f", count="cases"),
+        Column("incidence", tr("Incidence"), ",.1f", count="cases"),
+        Column("trend", tr("Trend"), "+.0%", count="cases"),
+        Column("r", "R", ".2f"),
+        Column("rank", tr("Hot-spot rank"), ".0f"),
+    ]
+    table = Table(rows, columns, region="region", searchable=True)
+    if hot.empty:
+        return Content(
+            tr("No district is a hot spot in the week to {day:day}.", day=day), table=table
+        )
+    sentence = tr(
+        "Hot spots in the week to {day:day}: {count}, led by {names}.",
+        day=day,
+        count=len(hot),
+        names=dataset.regions.names(hot.index[:3]),
+    )
+    return Content(sentence, table=table)
+
+
+def _ranks(ctx: Context, by_district: pd.Series) -> pd.Series | float:
+    """A part of a district takes its rank. Larger regions have none."""
+    if ctx.view.level not in ("unit", "district"):
+        return float("nan")
+    return ctx.dataset.regions.parents("district", ctx.view.level).map(by_district)
+
+
+def _reproduction(ctx: Context) -> pd.Series | float:
+    return float("nan")
+
+
+TABLE = Panel(
+    "districts", Message("The last seven days"), draw_table, texts.HOW_TABLE, width=7, height=520
+)

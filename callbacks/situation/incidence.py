@@ -1,0 +1,100 @@
+"""What the case counts say by themselves: the tile, the map layers and the curve."""
+
+import pandas as pd
+
+from covdash.data import incidence
+from covdash.figures import theme
+from covdash.figures.chart import Chart
+from covdash.figures.geography import region_names
+from covdash.figures.maps import MapData, Scale
+from covdash.i18n import Message, format_value, tr
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.page import Panel
+from covdash.ui.texts import incidence as texts
+
+_TREND_BREAKS = (-0.5, -0.25, -0.1, 0.1, 0.33, 1.0)
+
+
+def draw_tile(ctx: Context) -> Content:
+    week = incidence.week_of(ctx.dataset, ctx.view.regions, ctx.view.day)
+    sentence = texts.week_sentence(ctx.dataset, week, ctx.place, ctx.view.day)
+    return Content(sentence, value=texts.value(week))
+
+
+def draw_incidence(ctx: Context) -> Content:
+    dataset, view = ctx.dataset, ctx.view
+    week = incidence.week_by_region(dataset, view.level, view.day)
+    last_day = incidence.last_day_of_step(dataset, view.day)
+    per_person = dataset.has("population")
+    incomplete = last_day > dataset.complete_until
+    pattern = tr("Cases: {cases}", cases="{}")
+    data = MapData(
+        view.level,
+        week["incidence" if per_person else "cases"],
+        Scale.incidence() if per_person else Scale.sequential(week["cases"]),
+        tr("7-day incidence") if per_person else tr("Cases in 7 days"),
+        tr("cases per 100,000 in 7 days") if per_person else tr("cases in 7 days"),
+        day=last_day,
+        subtitle=tr("Reports incomplete") if incomplete else "",
+        format=",.1f" if per_person else ",.0f",
+        counts=week["cases"],
+        notes=week["cases"].map(lambda cases: pattern.format(format_value(cases, ","))),
+    )
+    ids = list(week.index)
+    names = dict(zip(ids, region_names(dataset, ids), strict=True))
+    sentence = texts.map_sentence(week, names, last_day)
+    if incomplete:
+        sentence += " " + tr("Reports are still coming in.")
+    return Content(sentence, map=data)
+
+
+def trend(week: pd.DataFrame) -> pd.Series:
+    """The change from the week before, where there are enough cases to tell."""
+    return week["change"].where(week["before"] >= texts.FEWEST_FOR_TREND)
+
+
+def draw_trend(ctx: Context) -> Content:
+    week = incidence.week_by_region(ctx.dataset, ctx.view.level, ctx.view.day)
+    last_day = incidence.last_day_of_step(ctx.dataset, ctx.view.day)
+    data = MapData(
+        ctx.view.level,
+        trend(week),
+        Scale.from_breaks(_TREND_BREAKS, theme.DIVERGING, "+.0%"),
+        tr("Weekly trend"),
+        tr("change from the week before"),
+        day=last_day,
+        format="+.0%",
+        counts=week["cases"],
+    )
+    return Content(texts.trend_sentence(data.values, last_day), map=data)
+
+
+def draw_curve(ctx: Context) -> Content:
+    # Imported here: the Measures page is free to build on this one.
+    from covdash.callbacks import pages
+
+    dataset, view = ctx.dataset, ctx.view
+    cases = dataset.series(view.regions, view.start, view.end)
+    sums = incidence.weekly_sums(dataset, view.regions).loc[cases.index]
+    daily = dataset.step_days == 1
+    chart = Chart.over_time(tr("Cases per day") if daily else tr("Cases per week"), y_format=",.0f")
+    chart.columns(cases.index, cases, tr("Reported"))
+    if daily:
+        complete = dataset.series(view.regions, end=dataset.complete_until)
+        mean = complete.rolling(7, center=True).mean().reindex(cases.index)
+        chart.line(mean.index, mean, tr("7-day mean"), colour=theme.INK, width=1.2)
+    if "measures" in pages.pages():
+        from covdash.callbacks.measures import add_fit
+
+        add_fit(ctx, chart)
+    chart.style(yaxis={"rangemode": "tozero"})
+    return Content(texts.curve_sentence(dataset, int(cases.sum()), sums, ctx.place), chart=chart)
+
+
+TILE = Panel("week", Message("7-day incidence"), draw_tile, texts.HOW, tile=True)
+CURVE = Panel("curve", Message("Cases over time"), draw_curve, texts.HOW_CURVE)
+LAYERS = (
+    Panel("incidence", Message("7-day incidence"), draw_incidence, texts.HOW),
+    Panel("trend", Message("Weekly trend"), draw_trend, texts.HOW_TREND),
+)

@@ -1,0 +1,38 @@
+"""The map that shows any page's layer."""
+
+from dataclasses import replace
+
+from covdash.callbacks import pages
+from covdash.i18n import Message
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.options import Choice, Labels
+from covdash.ui.page import Panel
+
+_LEVELS = {
+    "unit": Message("Reporting units"),
+    "district": Message("Districts"),
+    "state": Message("States"),
+    "nation": Message("Whole country"),
+}
+
+
+def _layers(ctx: Context) -> Labels:
+    return {id_: layer.title for id_, layer in pages.layers().items()}
+
+
+def _levels(ctx: Context) -> Labels:
+    return {level: _LEVELS[level] for level in ctx.dataset.regions.levels}
+
+
+LAYER = Choice("layer", Message("Show"), _layers)
+LEVEL = Choice("level", Message("By"), _levels)
+
+
+def draw_map(ctx: Context) -> Content:
+    layer = pages.layers()[ctx.get(LAYER)]
+    content = layer.draw(ctx)
+    return replace(content, how=content.how or layer.how, table=None, chart=None)
+
+
+MAP = Panel("map", Message("Map"), draw_map, width=5, height=470, options=(LAYER, LEVEL))

@@ -1,0 +1,104 @@
+"""A real server and a real browser, for the tests and the benchmarks."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parent.parent.parent
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+TIMEOUT_MS = 180_000
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+class Server:
+    """`covdash serve` in a process of its own, on a free port."""
+
+    def __init__(self, *arguments, command=(sys.executable, "-m", "covdash"), cwd=ROOT, **env):
+        self._log = tempfile.TemporaryFile("w+")  # noqa: SIM115
+        self.process = subprocess.Popen(
+            [*command, "--no-browser", "--port", "0", *arguments],
+            cwd=cwd,
+            env={**os.environ, **env},
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            text=True,
+        )
+        found = re.search(r"http://\S+", self.process.stdout.readline())
+        assert found, self.log()
+        self.url = found[0].rstrip("/")
+
+    def log(self):
+        self._log.seek(0)
+        return self._log.read()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.communicate()
+        self._log.close()
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+class Dashboard:
+    """One tab. ``faults`` collects console errors, and requests that would leave the machine."""
+
+    def __init__(self, browser, url, *, locale="en-GB", size=(1366, 768)):
+        self.url = url
+        self.faults = []
+        viewport = {"width": size[0], "height": size[1]}
+        self.page = browser.new_context(viewport=viewport, locale=locale).new_page()
+        self.page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error.stack or error)))
+        self.page.on("request", self._check_request)
+
+    def _check_request(self, request):
+        if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:")):
+            self.faults.append(f"A request left the machine: {request.url}")
+
+    def open(self, path="/"):
+        self.page.goto(self.url + path)
+        return self.settle()
+
+    def settle(self):
+        """Wait until every panel shows its final result."""
+        self.page.wait_for_timeout(120)
+        self.page.wait_for_selector("body[data-busy=false]", state="attached", timeout=TIMEOUT_MS)
+        failed = self.page.locator(".panel[data-state=failed]").all_inner_texts()
+        self.faults.extend(failed)
+        return self
+
+    def headline(self, panel):
+        return self.page.locator(f"#panel-{panel} .headline").inner_text()
+
+    def choose(self, label, option):
+        """Pick from a select, by its label."""
+        self.page.get_by_role("textbox", name=label, exact=True).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self.settle()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).first.click()
+        return self.settle()
+
+    def close(self):
+        self.page.context.close()
