@@ -35,7 +35,7 @@ def mobility_of(dataset: Dataset, selection: Sequence[str]) -> tuple[str, pd.Ser
     if not around:
         return None
     region = next(
-        (id_ for level in regions.levels for id_ in around if regions.level_of(id_) == level)
+        id_ for level in regions.levels for id_ in around if regions.level_of(id_) == level
     )
     return region, panel[region]
 

@@ -2,7 +2,7 @@
 
 Of the cases with one onset that are reported within d days, the share reported on day d is the
 reverse-time hazard ``g_d``. A day that lies a days back is complete to ``product over d > a of
-(1 - g_d)``, and its count is divided by that (Lawless 1994).
+(1 - g_d)``, and its count is divided by that.
 """
 
 from collections.abc import Iterator

@@ -54,7 +54,7 @@ def fit_curve(empirical: Empirical, weighting: str, shape: str = "exponential") 
     weight = empirical.pairs if weighting == "pairs" else np.ones(len(distance_km))
 
     # Below the first end every curve is flat at the bins, and above the second a straight line.
-    grid = np.linspace(*np.log([distance_km[0] / 5, 10 * empirical.max_distance_km]), _GRID_SIZE)
+    grid = np.log(np.geomspace(distance_km[0] / 5, 10 * empirical.max_distance_km, _GRID_SIZE))
     basis = at(distance_km / np.exp(grid)[:, None])
     score = gamma @ (basis * weight / np.sqrt(basis**2 @ weight)[:, None]).T
     best = score.argmax(axis=1)

@@ -170,7 +170,8 @@ def onsets(result: Result, place: str) -> str:
     values = {"place": place, "first": week["date"].iloc[0], "last": week["date"].iloc[-1]}
     if total < week["in_file"].sum() * 1.01 + 1:
         return tr(
-            "From {first:short} to {last:short}, about {total:,.0f} known cases fell ill in {place}.",
+            "From {first:short} to {last:short}, about {total:,.0f} known cases fell ill in "
+            "{place}.",
             total=_rough(total),
             **values,
         )
