@@ -90,7 +90,8 @@ class Chains:
         momenta = rng.standard_normal((moves, len(scale), WIDTH))
         # Now and then a very short step, which frees a chain from a narrow corner.
         factors = rng.uniform(0.5, 1.3, (moves, WIDTH))
-        factors[rng.random((moves, WIDTH)) < 0.1] *= 0.25
+        short = rng.random((moves, WIDTH)) < 0.15
+        factors[short] *= 2 ** rng.uniform(-4, -1, short.sum())
         luck = np.stack([factors, rng.standard_exponential((moves, WIDTH))], axis=1)
         path, densities = np.empty((moves, self.rows, WIDTH)), np.empty((moves + 1, WIDTH))
         self.step_size = advance(

@@ -27,6 +27,7 @@ from covdash.models.seird.layout import Problem, Work
 from covdash.models.seird.likelihood import expect, expect_back, force, force_back, score
 
 _SOFTNESS = 0.02  # per day
+_STRAIGHT = 8.0  # half the length of the straight part of eta's coordinate
 
 
 @inner
@@ -42,10 +43,26 @@ def _normal(problem: Problem, row: int, x: Lanes) -> Lanes:
 
 
 @inner
+def _softplus(x: Lanes) -> Lanes:
+    grown = exp(x)
+    return if_less(x, -20.0, grown, log(1.0 + grown))
+
+
+@inner
 def _bounded_share(position: np.ndarray, values: np.ndarray, row: int) -> Lanes:
-    """Deaths fix mu / gamma, so mu's coordinate is taken relative to gamma."""
+    """How far a parameter lies between its limits, its derivative, and that of the latter's log.
+
+    Deaths fix mu / gamma, so mu's coordinate is taken relative to gamma. Growth rates fall in
+    proportion to eta, so eta's coordinate is straight but for a short bend at each limit.
+    """
     x = load(position, row)
-    return _logistic(x + log(load(values, at.GAMMA)) if row == at.MU else x)
+    if row == at.ETA:
+        above, below = x + _STRAIGHT, x - _STRAIGHT
+        rise, fall = _logistic(above), _logistic(below)
+        share = (_softplus(above) - _softplus(below)) / (2 * _STRAIGHT)
+        return share, (rise - fall) / (2 * _STRAIGHT), 1.0 - rise - fall
+    share = _logistic(x + log(load(values, at.GAMMA)) if row == at.MU else x)
+    return share, share * (1.0 - share), 1.0 - 2.0 * share
 
 
 @inner
@@ -54,12 +71,11 @@ def _period(problem: Problem, position: np.ndarray, values: np.ndarray, period: 
     alpha = load(values, at.ALPHA)
     a, g = alpha + load(values, at.KAPPA), load(values, at.GAMMA) + load(values, at.MU)
     v = (load(position, at.BETA + period) + if_less(a, g, a, g)) / _SOFTNESS
-    grown = exp(v)
-    q = _SOFTNESS * if_less(v, -20.0, grown, log(1.0 + grown))
+    q = _SOFTNESS * _softplus(v)
     x = problem.depleted[period] * a / alpha
     # Close to 1 / (1 - x), but finite for every x.
     thinning = (1.0 + x) * (1.0 + x * x) * (problem.population / problem.susceptible)
-    return a, g, if_less(a, g, g - a, a - g), q, grown / (1.0 + grown), x, thinning
+    return a, g, if_less(a, g, g - a, a - g), q, _logistic(v), x, thinning
 
 
 @inner
@@ -67,7 +83,7 @@ def constrain(problem: Problem, position: np.ndarray, values: np.ndarray) -> Non
     """Turn a position into parameters in their own units."""
     for row in range(at.BOUNDED):
         lower, upper = problem.limits[row, 0], problem.limits[row, 1]
-        store(values, row, lower + (upper - lower) * _bounded_share(position, values, row))
+        store(values, row, lower + (upper - lower) * _bounded_share(position, values, row)[0])
     for row in range(at.SEED, at.BETA):
         store(values, row, exp(load(position, row)))
     week = spread(0.0)
@@ -144,9 +160,9 @@ def _others_back(problem: Problem, position: np.ndarray, work: Work, slope: np.n
         store(slope, row, d_x + d_prior)
     for row in range(at.BOUNDED - 1, -1, -1):
         span, power = problem.limits[row, 1] - problem.limits[row, 0], problem.limits[row, 2]
-        share = _bounded_share(position, values, row)
-        total += power * log(share * (1.0 - share))
-        d_x = load(d_values, row) * span * share * (1.0 - share) + power * (1.0 - 2.0 * share)
+        _, rise, bend = _bounded_share(position, values, row)
+        total += power * log(rise)
+        d_x = load(d_values, row) * span * rise + power * bend
         store(slope, row, d_x)
         if row == at.MU:
             add_to(d_values, at.GAMMA, d_x / load(values, at.GAMMA))

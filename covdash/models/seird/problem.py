@@ -68,7 +68,7 @@ def first_guess(seen: Observations, problem: Problem) -> np.ndarray:
     guess = problem.normal[:, 0].copy()
     guess[at.SEED] = min(trend.coefficients[0], math.log(problem.susceptible / 100))
     guess[at.BETA : at.BETA + periods] = np.clip(trend.coefficients[1:], -0.3, 0.4)
-    guess[at.KAPPA], guess[at.ETA] = -1.0, -4.0
+    guess[at.KAPPA], guess[at.ETA] = -1.0, -9.0
     lower, upper = problem.limits[at.MU, :2]
     if upper > lower:
         fatality = (seen.deaths.sum() + 1) / (seen.cases.sum() + 1)

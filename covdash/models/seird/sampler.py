@@ -11,14 +11,10 @@ from covdash.models.seird.convergence import MAX_RHAT, MIN_ESS, rhat_and_ess
 from covdash.models.seird.lanes import WIDTH
 
 _WARM_UP = (12, 20, 32)  # moves between two estimates of the covariance
-_ROUNDS = (
-    96,
-    48,
-    48,
-    96,
-    192,
-    288,
-)  # moves per chain; each round runs only if those before fell short
+# Moves per chain. Each round runs only if those before it fell short. After a failed attempt, its
+# draws count as more warm-up, and the next one takes shorter steps.
+_ATTEMPTS = ((96, 48), (96, 96, 128, 192))
+_CAUTION = 0.6
 
 
 @dataclass(frozen=True)
@@ -36,22 +32,38 @@ def reproduction(values: np.ndarray, periods: int) -> np.ndarray:
 
 
 def sample(chains: Chains, guess: np.ndarray, rng: np.random.Generator) -> Posterior:
-    mode, scale = find_mode(chains, guess)
+    mode, scale = _best_mode(chains, guess)
     _scatter(chains, mode, scale, rng)
     for moves in _WARM_UP:
-        scale = _learn(chains, moves, scale, rng)
-    chains.move(10, scale, rng, adaptation=0.7)
+        path = chains.move(moves, scale, rng, adaptation=1.0)[0]
+        scale = _learn(chains, path[moves // 4 :], scale)
 
-    positions = values = np.empty((0, chains.rows, WIDTH))
-    for done, moves in enumerate(_ROUNDS):
-        progress.report(0.3 + 0.6 * done / len(_ROUNDS))
-        path = chains.move(moves, scale, rng)[0]
-        positions = np.concatenate([positions, path])
-        values = np.concatenate([values, chains.values(path)])
-        rhat, ess = rhat_and_ess(reproduction(values, len(chains.problem.depleted)))
-        if rhat.max() <= MAX_RHAT - 0.01 and ess.min() >= 1.1 * MIN_ESS:
-            break
+    for attempt, rounds in enumerate(_ATTEMPTS):
+        chains.move(10, scale, rng, adaptation=0.7)
+        chains.step_size *= _CAUTION**attempt
+        positions = values = np.empty((0, chains.rows, WIDTH))
+        for moves in rounds:
+            progress.report(0.4 + 0.6 * (attempt + len(values) / sum(rounds)) / len(_ATTEMPTS))
+            path = chains.move(moves, scale, rng)[0]
+            positions = np.concatenate([positions, path])
+            values = np.concatenate([values, chains.values(path)])
+            rhat, ess = rhat_and_ess(reproduction(values, len(chains.problem.depleted)))
+            if rhat.max() <= MAX_RHAT - 0.01 and ess.min() >= 1.1 * MIN_ESS:
+                return Posterior(positions, values)
+        scale = _learn(chains, positions, scale)
     return Posterior(positions, values)
+
+
+def _best_mode(chains: Chains, guess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """With neighbours there can be two: spread within the region, or mostly imported."""
+    modes = [find_mode(chains, guess)]
+    if at.ETA in chains.free:
+        imported = guess.copy()
+        imported[at.ETA] = 2.0
+        imported[at.BETA + 1 : at.BETA + len(chains.problem.depleted)] = -0.08
+        modes.append(find_mode(chains, imported))
+    masses = [chains.evaluate(m[:, None])[0][0] + np.linalg.slogdet(s)[1] for m, s in modes]
+    return modes[int(np.argmax(masses))]
 
 
 def find_mode(chains: Chains, guess: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -62,6 +74,7 @@ def find_mode(chains: Chains, guess: np.ndarray) -> tuple[np.ndarray, np.ndarray
     free, count = chains.free, len(chains.free)
     mode, unit = guess.copy(), np.ones(count)
     unit[(free >= at.BETA) & (free < at.BETA + len(chains.problem.depleted))] = 0.05
+    unit[free == at.ETA] = 3.0
     offsets = np.zeros((chains.rows, count + 1))
     offsets[free, np.arange(1, count + 1)] = 1e-6 * unit
     dampings = np.append(0, np.geomspace(0.1, 1e8, WIDTH - 1))
@@ -99,9 +112,8 @@ def _scatter(chains: Chains, mode: np.ndarray, scale: np.ndarray, rng: np.random
     chains.position[:] = mode[:, None] + offsets
 
 
-def _learn(chains: Chains, moves: int, scale: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Adapt the step size, and return a better ``scale``: shrunk to the old while draws are few."""
-    path = chains.move(moves, scale, rng, adaptation=1.0)[0][moves // 4 :]
+def _learn(chains: Chains, path: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """A square root of the draws' covariance, shrunk to the old ``scale`` while they are few."""
     draws = path[:, chains.free].transpose(1, 0, 2).reshape(len(scale), -1)
     whitened = np.atleast_2d(np.cov(np.linalg.solve(scale, draws)))
     weight = draws.shape[1] / (draws.shape[1] + 3 * len(scale))

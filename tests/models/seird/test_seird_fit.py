@@ -169,7 +169,7 @@ def test_a_district_without_cases_gets_no_number():
 
 
 def test_chains_that_stop_early_are_flagged(monkeypatch):
-    monkeypatch.setattr(sampler, "_ROUNDS", (8,))
+    monkeypatch.setattr(sampler, "_ATTEMPTS", ((8,),))
     result = run(grid_dataset(wave()), npi=(day(28),))
     assert set(rows(result)["flag"]) == set(result["changes"]["flag"]) == {flags.NOT_CONVERGED}
     assert "did not converge" in str(result.warnings[0])
