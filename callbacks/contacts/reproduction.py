@@ -1,6 +1,6 @@
 """R and the nowcast: their panels, and the map layer."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,8 @@ from covdash.ui.context import Context
 from covdash.ui.options import Choice, Number
 from covdash.ui.page import Panel
 from covdash.ui.texts import reproduction as texts
+
+_RANKED = 12
 
 KIND = Choice("r", Message("Kind of R"), texts.KINDS)
 SERIAL_MEAN = Number(
@@ -34,9 +36,10 @@ SERIAL_SD = Number(
 )
 
 
-def fitted(ctx: Context) -> Result:
+def fitted(ctx: Context, regions: tuple[str, ...] | None = None, end: date | None = None) -> Result:
+    """The result for the view, or for other ``regions`` or another ``end``."""
     spec = ReproductionSpec(
-        **ctx.scope() | {"npi": ()},
+        **ctx.scope(regions) | {"npi": (), "end": end or ctx.view.end},
         serial_mean_days=ctx.get(SERIAL_MEAN),
         serial_sd_days=ctx.get(SERIAL_SD),
     )
@@ -68,17 +71,19 @@ def draw_onsets(ctx: Context) -> Content:
 
 
 def draw_reports(ctx: Context) -> Content:
-    result, dataset = fitted(ctx), ctx.dataset
-    last_week = Action(tr("Show the latest days"), {"end": dataset.last_date.isoformat()})
+    """A window that stops just short of the incomplete days is carried on to show them."""
+    dataset = ctx.dataset
+    is_latest = ctx.view.end >= dataset.complete_until
+    result = fitted(ctx, end=dataset.last_date if is_latest else None)
+    latest = Action(tr("Show the latest days"), {"end": dataset.last_date.isoformat()})
     return Content(
         texts.late_reports(result, ctx.place),
         chart=figures.reports(result, 28, dataset.step_days),
-        actions=[last_week] if ctx.view.end < dataset.last_date else [],
+        actions=[] if is_latest else [latest],
     )
 
 
-def draw_kinds(ctx: Context) -> Content:
-    result = fitted(ctx)
+def kinds_table(result: Result) -> Table:
     terms = [result.term(kind) for kind in texts.KINDS]
     rows = {
         "kind": [str(label) for label in texts.KINDS.values()],
@@ -90,12 +95,11 @@ def draw_kinds(ctx: Context) -> Content:
         Column("date", tr("Latest day"), "medium"),
         Column("r", tr("Estimate (95% interval)")),
     ]
-    sentence = texts.r_sentence(result.term(ctx.get(KIND)), ctx.place)
-    return Content(sentence, table=Table(pd.DataFrame(rows), columns))
+    return Table(pd.DataFrame(rows), columns)
 
 
-def draw_map(ctx: Context) -> Content:
-    """One fit covers all dates, so that the slider and the window never refit."""
+def _on_the_maps_day(ctx: Context) -> tuple[date, pd.DataFrame]:
+    """The regions that have an R, by id, and its day. One fit serves every date of the slider."""
     dataset, view = ctx.dataset, ctx.view
     result = ctx.fit(ReproductionSpec(npi=(), all_regions=True, level=view.level))
     series, size = result["series"], len(dataset.regions.ids(view.level))
@@ -106,10 +110,26 @@ def draw_map(ctx: Context) -> Content:
     step = latest if 0 < (wanted - latest) * dataset.step_days <= 14 and latest >= 0 else wanted
     rows = series.iloc[step * size : (step + 1) * size].astype({"region": "str"})
     rows = rows[rows["r7"].notna() & (rows["flag"] != "few_cases")].set_index("region")
-    known_on = view.day - timedelta((wanted - step) * dataset.step_days)
-    return Content(
-        texts.r_map(known_on, rows), map=figures.r_map(rows, view.level, view.day, known_on)
-    )
+    return view.day - timedelta((wanted - step) * dataset.step_days), rows
+
+
+def draw_map(ctx: Context) -> Content:
+    ctx.dataset.require("shapes")
+    known_on, rows = _on_the_maps_day(ctx)
+    shown = figures.r_map(rows, ctx.view.level, ctx.view.day, known_on)
+    return Content(texts.r_map(known_on, rows), map=shown)
+
+
+def draw_fastest(ctx: Context) -> Content:
+    known_on, rows = _on_the_maps_day(ctx)
+    ranked = rows.nlargest(_RANKED, "r7_lower").reset_index()
+    ranked["name"] = [ctx.region_name(id_) for id_ in ranked["region"]]
+    columns = [
+        Column("name", tr("Area")),
+        Column("r7", tr("7-day R"), ".2f", interval=("r7_lower", "r7_upper")),
+    ]
+    table = Table(ranked, columns, region="region") if len(ranked) else None
+    return Content(texts.fastest(known_on, ranked), table=table)
 
 
 R_TILE = Panel("r-now", Message("Transmission"), draw_r_tile, texts.HOW_R, width=4, tile=True)
@@ -125,5 +145,7 @@ ONSETS = Panel("nowcast", Message("Nowcast by onset"), draw_onsets, texts.HOW_ON
 REPORTS = Panel(
     "late-reports", Message("Late reports"), draw_reports, texts.HOW_REPORTS, height=250
 )
-KINDS = Panel("r-kinds", Message("Four ways to estimate R"), draw_kinds, texts.HOW_R)
+FASTEST = Panel(
+    "r-ranking", Message("Where cases are growing"), draw_fastest, texts.HOW_FASTEST, height=420
+)
 LAYER = Panel("r", Message("R from the cases"), draw_map, texts.HOW_MAP, height=380)

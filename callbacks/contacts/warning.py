@@ -74,13 +74,19 @@ def _no_contacts() -> str:
     return tr("There are no contact or mobility data for this view. Add them on the Data page.")
 
 
-def _official(ctx: Context, kind: str) -> pd.Series | None:
-    dataset, regions = ctx.dataset, ctx.view.regions or (ctx.dataset.regions.nation,)
-    if len(regions) > 1 or not dataset.has("official_r"):
-        return None
-    table = dataset.table("official_r")
-    rows = table[table["region"] == regions[0]]
-    return rows.set_index("date")[kind] if kind in rows and len(rows) else None
+def _to_compare(ctx: Context, kind: str) -> dict[str, pd.Series]:
+    """The published R of the same area if there is one; else, for a selection, the country's."""
+    dataset, nation = ctx.dataset, ctx.dataset.regions.nation
+    regions = ctx.view.regions or (nation,)
+    if len(regions) == 1 and dataset.has("official_r"):
+        table = dataset.table("official_r")
+        rows = table[table["region"] == regions[0]]
+        if kind in rows and len(rows):
+            return {tr("Officially published"): rows.set_index("date")[kind]}
+    if not ctx.view.regions:
+        return {}
+    series = fitted(ctx, regions=())["series"].set_index("date")
+    return {ctx.region_name(nation): series[kind].where(series["flag"] != "few_cases")}
 
 
 def draw_contacts_tile(ctx: Context) -> Content:
@@ -92,7 +98,7 @@ def draw_contacts_tile(ctx: Context) -> Content:
 
 def draw_warning(ctx: Context) -> Content:
     result, kind, signal = fitted(ctx), ctx.get(KIND), _signal(ctx)
-    chart = figures.r_over_time(result, kind, str(texts.KINDS[kind]), _official(ctx, kind))
+    chart = figures.r_over_time(result, kind, str(texts.KINDS[kind]), _to_compare(ctx, kind))
     headline = texts.r_sentence(result.term(kind), ctx.place)
     if signal:
         name = tr("{what} in {place}", what=signal.label, place=signal.place)
@@ -100,7 +106,10 @@ def draw_warning(ctx: Context) -> Content:
         figures.add_contacts(chart, signal.series, name, title)
         if signal.known:
             headline = texts.warning(signal, result.term(kind), ctx.place)
-    return Content(headline, chart=chart, notes=result.warnings)
+    notes: list[str | Message] = list(result.warnings)
+    if (result["series"]["flag"] == "few_cases").any():
+        notes.append(tr("R has gaps where {place} had too few cases.", place=ctx.place))
+    return Content(headline, chart=chart, notes=notes, details=[reproduction.kinds_table(result)])
 
 
 def draw_finding(ctx: Context) -> Content:
@@ -135,7 +144,7 @@ TAB = Tab(
         reproduction.ONSETS,
         reproduction.REPORTS,
         reproduction.LAYER,
-        reproduction.KINDS,
+        reproduction.FASTEST,
     ],
     options=[KIND],
     advanced=[reproduction.SERIAL_MEAN, reproduction.SERIAL_SD],

@@ -106,7 +106,8 @@ def draw_curves(ctx: Context) -> Content:
         Column("r_squared", "R²", ".2f"),
     ]
     details = Table(curves.assign(shape=curves["shape"].map(labels)), columns)
-    return Content(texts.length(result, period), chart=chart, details=[details])
+    notes = texts.caveats(result, period)
+    return Content(texts.length(result, period), chart=chart, notes=notes, details=[details])
 
 
 def draw_cutoff(ctx: Context) -> Content:
@@ -161,9 +162,13 @@ TAB = Tab(
     "scale",
     Message("Scale"),
     [
-        Panel("variogram-curves", Message("Variogram"), draw_curves, how=texts.HOW),
+        Panel("variogram-curves", Message("Variogram"), draw_curves, texts.HOW, height=340),
         Panel(
-            "variogram-cutoff", Message("How firm is the length?"), draw_cutoff, texts.HOW_CUTOFF
+            "variogram-cutoff",
+            Message("How firm is the length?"),
+            draw_cutoff,
+            texts.HOW_CUTOFF,
+            height=340,
         ),
         Panel(
             "variogram-time",

@@ -1,5 +1,6 @@
 """Charts and the map of the nowcast and R."""
 
+from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
@@ -17,8 +18,11 @@ _R_BREAKS = (0.7, 0.85, 0.95, 1.05, 1.2, 1.5)
 _CONTACTS = theme.SERIES[2]
 
 
-def r_over_time(result: Result, kind: str, label: str, official: pd.Series | None) -> Chart:
-    """One kind of R. Days with too few cases are gaps, and provisional days are dotted."""
+def r_over_time(result: Result, kind: str, label: str, others: Mapping[str, pd.Series]) -> Chart:
+    """One kind of R, and ``others`` to compare.
+
+    Days with too few cases are gaps, and provisional days are dotted.
+    """
     series = result["series"]
     days, flag = series["date"], series["flag"]
     value, lower, upper = (
@@ -29,9 +33,8 @@ def r_over_time(result: Result, kind: str, label: str, official: pd.Series | Non
     known = value.notna()
     for _, run in days[known].groupby((~known).cumsum()):
         chart.band(run, lower[run.index], upper[run.index], legendgroup="r")
-    if official is not None:
-        published = official.reindex(days)
-        chart.line(days, published, tr("Officially published"), colour=theme.INK, width=1)
+    for name, other in others.items():
+        chart.line(days, other.reindex(days), name, colour=theme.MUTED, width=1, legendrank=2000)
     open_ = (flag == "provisional").cummax()
     chart.line(days, value.where(~open_), label, legendgroup="r")
     if value[open_].notna().any():
@@ -42,12 +45,20 @@ def r_over_time(result: Result, kind: str, label: str, official: pd.Series | Non
 
 
 def add_contacts(chart: Chart, series: pd.DataFrame, name: str, title: str) -> Chart:
-    """Put a series with ``date`` and ``smoothed`` above a chart of R, on the same dates."""
-    chart.style(
-        yaxis={"domain": [0, 0.54]},
-        yaxis2=axis(title, domain=[0.6, 1], rangemode="tozero", hoverformat=",.3~r"),
-        hoversubplots="axis",
-    )
+    """Put a series with ``date`` and ``smoothed`` above a chart of R, on the same dates.
+
+    If it spans a wide range the axis is logarithmic, so that a rise from a low level shows.
+    """
+    low, high = series["smoothed"].min(), series["smoothed"].max()
+    upper = axis(title, domain=[0.58, 1], hoverformat=",.3~r")
+    if 0 < 4 * low < high:
+        ticks = [m * 10**e for e in range(-3, 7) for m in (1, 2, 5)]
+        upper |= {
+            "type": "log",
+            "tickvals": ticks,
+            "range": np.log10([low / 1.2, high * 1.2]).tolist(),
+        }
+    chart.style(yaxis={"domain": [0, 0.52]}, yaxis2=upper, hoversubplots="axis")
     days = series["date"]
     if "lower" in series and series["lower"].notna().any():
         chart.band(days, series["lower"], series["upper"], colour=_CONTACTS, yaxis="y2")

@@ -28,6 +28,7 @@ def variogram(
     )
     chart.style(
         xaxis={"range": [0, cutoff_km * 1.01], "hoverformat": ",.0f"},
+        legend={"itemwidth": 30, "font": {"size": 11}},
         yaxis={"range": [0, 1.2 * bins["semivariance"].max() or 1], "tickformat": "~s"},
         showlegend=not compact,
     )
@@ -88,7 +89,7 @@ def length_over_time(result: Result, weeks: pd.DataFrame | None) -> Chart:
     periods = result["periods"]
     named = True
     for row in periods[~periods["flag"].isin(_WEAK)].itertuples():
-        days = [row.start, row.end + pd.Timedelta(days=1)]
+        days = [row.start, min(row.end + pd.Timedelta(days=1), periods["end"].iloc[-1])]
         lower, length, upper = np.clip([row.lower_km, row.length_km, row.upper_km], low, high)
         names = (tr("NPI period"), tr("95% interval")) if named else ("", "")
         chart.line(days, [length] * 2, names[0], width=3, legendgroup="period", hoverinfo="skip")
@@ -138,9 +139,14 @@ def _lengths_on_y(chart: Chart, result: Result) -> tuple[float, float]:
     ticks: list[Any] = [m * 10**e for e in range(-1, 5) for m in (1, 2, 5)]
     span = np.log10([low / 1.12, high * 1.12]).tolist()
     chart.style(yaxis={"type": "log", "range": span, "tickvals": ticks, "showgrid": False})
-    chart.rule(y=district_km, label=tr("Bordering districts: {km:,.0f} km", km=district_km))
-    if np.isfinite(state_km):
-        chart.rule(y=state_km, label=tr("Bordering states: {km:,.0f} km", km=state_km))
+    chart.style(margin={"r": 92})
+    for km, label in ((district_km, tr("District size")), (state_km, tr("State size"))):
+        if np.isfinite(km):
+            text = f"{literal(label)}<br>{tr('{length} km', length=round(km))}"
+            place = {"xref": "paper", "x": 1, "xanchor": "left", "y": float(np.log10(km))}
+            chart.rule(y=km).layout["annotations"].append(
+                {"text": text, "align": "left", "showarrow": False, **place}
+            )
     if abs(neighbour_km - district_km) > 0.5:
         label = tr("Neighbours in the matrix: {km:,.0f} km", km=neighbour_km)
         chart.rule(y=neighbour_km, label=label, colour=theme.SERIES[2], dash="dash")

@@ -6,6 +6,7 @@ day's reports that is in: ``F_d = product over k > d of (1 - g_k)``.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,16 +17,19 @@ from covdash.models.reproduction.windows import quotient
 
 # Later arrivals are few, and cannot be told from corrections of old cases.
 MAX_ARRIVAL_DAYS = 14
-# A region's own hazard counts at most this much, because an office sends its cases in batches,
-# and half as much when it rests on `_HALF_WEIGHT_CASES`.
+# A state's or district's own hazard counts at most this much against that of the level above,
+# because cases are sent in batches, and half as much when it rests on `_HALF_WEIGHT_CASES`.
 _OWN_WEIGHT, _HALF_WEIGHT_CASES = 0.5, 5
 # The expectation for the last days comes from the week before them.
 _UNSETTLED_DAYS = 3
 _GROWTH_LIMITS = (0.5, 2.0)
 _MIN_COMPLETENESS = 0.2
-# Assumed relative errors: of the missing cases, as one day's arrivals need not be typical, and of
-# a day's total where only the trend is known.
-_ARRIVAL_ERROR, _TREND_ERROR = 0.15, 0.25
+# Assumed relative errors: of the missing cases in the country and in one state, as one day's
+# arrivals need not be typical, and of a day's total where only the trend is known.
+_ARRIVAL_ERROR, _STATE_ERROR, _TREND_ERROR = 0.15, 0.4, 0.25
+
+# Sums an array of time steps x finest regions into time steps x groups.
+Pool = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,33 @@ def late_reports(dataset: Dataset) -> LateReports:
     return dataset.prepared("late reports", lambda: _estimate(dataset))
 
 
-def completeness_of(hazard: np.ndarray) -> np.ndarray:
+def pooled_variance(dataset: Dataset, pool: Pool) -> np.ndarray:
+    """The variance of groups' missing cases, from their districts, their states and the country.
+
+    A state's error is shared by its districts. The smaller of the two products is exact both for a
+    part of one state and for a sum of whole states.
+    """
+    late, recent = late_reports(dataset), slice(-MAX_ARRIVAL_DAYS - 1, None)
+    variance, missing = pool(late.variance) + pool(late.shared_sd) ** 2, late.missing[recent]
+    by_state = np.minimum(pool(missing) ** 2, pool(missing * _in_state(dataset, missing)))
+    variance[recent] += _STATE_ERROR**2 * by_state
+    return variance
+
+
+def _in_state(dataset: Dataset, values: np.ndarray) -> np.ndarray:
+    """For each region, its state's total. Without states, each district stands for itself."""
+
+    def codes() -> np.ndarray:
+        regions = dataset.regions
+        return pd.factorize(regions.parents("state" if "state" in regions.levels else "district"))[
+            0
+        ]
+
+    state = dataset.prepared("state codes", codes)
+    return np.array([np.bincount(state, row)[state] for row in values])
+
+
+def _completeness_of(hazard: np.ndarray) -> np.ndarray:
     """``F`` from ``g``, both by report date, the latest last."""
     through = np.cumprod(1 - hazard, axis=0)
     return np.concatenate([np.ones_like(through[:1]), through[:-1]])
@@ -65,10 +95,15 @@ def _estimate(dataset: Dataset) -> LateReports:
     recent = slice(-min(MAX_ARRIVAL_DAYS + 1, len(counts)), None)
     arrived = _arrived(dataset, dataset.dates[recent]).clip(0, counts[recent])
     national = quotient(arrived.sum(axis=1), counts[recent].sum(axis=1), 0)
-    weight = _OWN_WEIGHT * counts[recent] / (counts[recent] + _HALF_WEIGHT_CASES)
-    hazard = weight * quotient(arrived, counts[recent], 0) + (1 - weight) * national[:, None]
+    hazard = np.broadcast_to(national[:, None], arrived.shape)
+    for new, known in (
+        (_in_state(dataset, arrived), _in_state(dataset, counts[recent])),
+        (arrived, counts[recent]),
+    ):
+        weight = _OWN_WEIGHT * known / (known + _HALF_WEIGHT_CASES)
+        hazard = weight * quotient(new, known, 0) + (1 - weight) * hazard
     share_in, completeness = np.ones_like(counts), np.ones(len(counts))
-    share_in[recent], completeness[recent] = completeness_of(hazard), completeness_of(national)
+    share_in[recent], completeness[recent] = _completeness_of(hazard), _completeness_of(national)
 
     # A day of which next to nothing is in cannot be scaled up; the trend stands in for it.
     measurable = completeness >= _MIN_COMPLETENESS

@@ -1,12 +1,11 @@
 """The corrected counts of groups of regions, with their errors."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from covdash.data.dataset import Dataset
-from covdash.models.reproduction.arrivals import late_reports
+from covdash.models.reproduction.arrivals import Pool, late_reports, pooled_variance
 from covdash.models.reproduction.noise import Z_95, dispersion, gamma_interval
 from covdash.models.reproduction.onsets import has_onsets, onsets_of
 from covdash.models.reproduction.ratios import Incidence
@@ -14,9 +13,6 @@ from covdash.models.reproduction.windows import quotient
 
 # The assumed relative error of the cases not yet reported: delays drift from week to week.
 _UNREPORTED_ERROR = 0.2
-
-# Sums an array of time steps x finest regions into time steps x groups.
-Pool = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -43,7 +39,7 @@ class Nowcast:
 def nowcast(dataset: Dataset, pool: Pool) -> Nowcast:
     late = late_reports(dataset)
     counts, missing = pool(dataset.counts().to_numpy(float)), pool(late.missing)
-    missing_variance = pool(late.variance) + pool(late.shared_sd) ** 2
+    missing_variance = pooled_variance(dataset, pool)
     lower, upper = _missing_interval(missing, missing_variance)
     by_report = Corrected(counts, counts + missing, counts + lower, counts + upper)
     settled = (late.completeness > 0.9)[:, None]

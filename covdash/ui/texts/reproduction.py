@@ -50,6 +50,11 @@ HOW_MAP = Message(
     "cases in the earlier of the two weeks compared.\n\nR is not yet known for the last days, so "
     "the map then shows the latest day that has it."
 )
+HOW_FASTEST = Message(
+    "Areas are ranked by the lower end of R's 95% interval, so that a few chance cases in a small "
+    "district do not put it first. Among hundreds of areas, about one in forty lies clearly above "
+    "1 by chance alone even if none is growing. Click a row to select the area."
+)
 # A smaller change in a week is no news, however certain.
 _NOTABLE_CHANGE = 0.02
 
@@ -170,14 +175,13 @@ def onsets(result: Result, place: str) -> str:
     values = {"place": place, "first": week["date"].iloc[0], "last": week["date"].iloc[-1]}
     if total < week["in_file"].sum() * 1.01 + 1:
         return tr(
-            "From {first:short} to {last:short}, about {total:,.0f} known cases fell ill in "
-            "{place}.",
+            "From {first:short} to {last:short}, about {total:,.0f} cases began in {place}.",
             total=_rough(total),
             **values,
         )
     return tr(
         "From {first:short} to {last:short}, about {total:,.0f} cases ({lower:,.0f} to "
-        "{upper:,.0f}) fell ill in {place}; {share:.0%} of them are still to be reported.",
+        "{upper:,.0f}) began in {place}; {share:.0%} of them are still to be reported.",
         total=_rough(total),
         lower=_rough(week["nowcast_lower"].sum()),
         upper=_rough(week["nowcast_upper"].sum()),
@@ -214,14 +218,31 @@ def r_map(day: date, rows: pd.DataFrame) -> str:
     )
 
 
+def fastest(day: date, rows: pd.DataFrame) -> str:
+    """``rows`` have a ``name``, and are sorted by the lower end of their interval."""
+    growing = rows.loc[rows["r7_lower"] > 1, "name"].head(3).tolist()
+    if not growing:
+        return tr("On {day:day}, cases were not clearly growing in any area.", day=day)
+    return tr("On {day:day}, growth was clearest in {names}.", day=day, names=growing)
+
+
 def _weekly_change(place: str, last: date, change: Change) -> str:
-    return tr(
-        "{place}, week to {last:short} against the week before: {lower:+.0%} to {upper:+.0%}.",
-        place=place,
-        last=last,
-        lower=change.lower,
-        upper=change.upper,
-    )
+    values = {
+        "place": place,
+        "last": last,
+        "range": tr("{lower:+.0%} to {upper:+.0%}", lower=change.lower, upper=change.upper),
+    }
+    if change.lower > 0:
+        return tr(
+            "Up in {place} in the week to {last:short}, against the week before ({range}).",
+            **values,
+        )
+    if change.upper < 0:
+        return tr(
+            "Down in {place} in the week to {last:short}, against the week before ({range}).",
+            **values,
+        )
+    return tr("No clear change in {place} in the week to {last:short} ({range}).", **values)
 
 
 def _rough(count: float) -> float:

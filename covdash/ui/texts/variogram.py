@@ -37,6 +37,8 @@ HOW_PERIODS = Message(
     "the size of the administrative areas."
 )
 
+# The share of the points' variation that a curve should explain.
+_FAIR_FIT = 0.5
 _ADVICE = {
     ("district", "district"): Message("By district"),
     ("state", "state"): Message("By state"),
@@ -141,7 +143,27 @@ def range_km(result: Result, lower_km: float, upper_km: float) -> str:
     lower, upper = kilometres(result, lower_km), kilometres(result, upper_km)
     if lower == upper:
         return tr("{length} km", length=lower)
+    open_below = lower_km < _shortest_km(result)
+    open_above = upper_km > result.diagnostic("max_distance_km")
+    if open_below and open_above:
+        return tr("any length fits")
+    if open_below:
+        return tr("at most {length} km", length=upper)
+    if open_above:
+        return tr("at least {length} km", length=lower)
     return tr("{lower} to {upper} km", lower=lower, upper=upper)
+
+
+def caveats(result: Result, period: pd.Series) -> list[str]:
+    curves = result["curves"].set_index(["shape", "period"])
+    if is_weak(period) or curves.at[("exponential", period["period"]), "r_squared"] >= _FAIR_FIT:
+        return []
+    return [
+        tr(
+            "The curve follows the points poorly. Often even close districts differ much, on top "
+            "of a wider pattern, and one length cannot describe both."
+        )
+    ]
 
 
 def over_time(result: Result) -> str:
@@ -164,7 +186,7 @@ def cutoff(result: Result, period: pd.Series) -> str:
     if is_weak(period):
         return _why_weak(period)
     return tr(
-        "Across the usual cut-offs, the length is {range}. {advice}",
+        "Length at the usual cut-offs: {range}. {advice}",
         range=range_km(result, period["cutoff_lower_km"], period["cutoff_upper_km"]),
         advice=advice(result, period),
     )
