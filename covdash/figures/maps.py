@@ -41,6 +41,13 @@ class MapData:
     # Regions that get a symbol, so that colour is never the only signal, and what it means.
     marked: Sequence[str] = ()
     marked_label: str = ""
+    # Regions whose values an export has suppressed.
+    withheld: Sequence[str] = ()
+
+    def summary(self) -> dict[str, Any]:
+        """What an exported file's metadata say about the map."""
+        scale = self.scale
+        return {"level": self.level, "date": self.day, "classes": scale.labels, "colours": scale.colours}
 
     def classes(self, ids: pd.Index) -> np.ndarray:
         """The class of each region, or -1 for no data."""

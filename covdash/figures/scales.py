@@ -4,8 +4,9 @@ Every ramp changes steadily in lightness, so it survives colour blindness and a 
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -37,6 +38,8 @@ class Scale:
     colours: tuple[str, ...]
     labels: tuple[str, ...]
     ticks: tuple[str, ...] = ()
+    # Makes the same kind of scale for other values. None: the classes do not depend on them.
+    refit: Callable[[ArrayLike], "Scale"] | None = field(default=None, compare=False, repr=False)
 
     @property
     def categorical(self) -> bool:
@@ -63,13 +66,14 @@ class Scale:
         cls, breaks: Sequence[float], colours: Sequence[str] = HEAT, format: str = ""
     ) -> "Scale":
         """Given breaks. ``colours`` is one per class, or a ramp to spread over the classes."""
+        breaks = [float(f"{value:.12g}") for value in breaks]  # 3 x 0.1 is meant as 0.3.
         ticks = [_tick(value, format) for value in breaks]
         labels = (
             tr("under {high}", high=ticks[0]),
             *(tr("{low} to under {high}", low=low, high=high) for low, high in pairwise(ticks)),
             tr("{low} or more", low=ticks[-1]),
         )
-        return cls(tuple(map(float, breaks)), _spread(colours, len(labels)), labels, tuple(ticks))
+        return cls(tuple(breaks), _spread(colours, len(labels)), labels, tuple(ticks))
 
     @classmethod
     def sequential(
@@ -87,7 +91,8 @@ class Scale:
             step = _round_up(spread / (classes + 1))
             first = math.floor(low / step) + 1
             breaks = [k * step for k in range(first, max(first, math.floor(high / step)) + 1)]
-        return cls.from_breaks([float(f"{value:.12g}") for value in breaks], colours, format)
+        refit = partial(cls.sequential, colours=colours, format=format, classes=classes)
+        return replace(cls.from_breaks(breaks, colours, format), refit=refit)
 
     @classmethod
     def diverging(
@@ -116,7 +121,8 @@ class Scale:
             centre = centre or 0.0
             step = _round_up((np.quantile(np.abs(numbers - centre), 0.95) or 1) / 6)
             breaks = [centre + k * step for k in (-4, -2, -1, 1, 2, 4)]
-        return cls.from_breaks([float(f"{value:.12g}") for value in breaks], colours, format)
+        refit = partial(cls.diverging, centre=centre, ratio=ratio, colours=colours, format=format)
+        return replace(cls.from_breaks(breaks, colours, format), refit=refit)
 
     @classmethod
     def categories(cls, labels: Sequence[str], colours: Sequence[str] = CATEGORIES) -> "Scale":

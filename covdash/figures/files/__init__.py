@@ -1,0 +1,1 @@
+"""Tables and map values as files for other programs."""

@@ -1,0 +1,1 @@
+"""Maps and briefings on paper, drawn without a browser."""

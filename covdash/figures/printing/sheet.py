@@ -1,0 +1,183 @@
+"""A sheet to draw on, measured in points from its top left corner.
+
+Texts are wrapped by their measured width, and are never read as mathematics or markup.
+"""
+
+import io
+import threading
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D
+from PIL import Image
+
+from covdash import __version__
+from covdash.figures import theme
+
+# Matplotlib's settings are global, so the server's threads take turns at drawing.
+DRAWING = threading.RLock()
+LEADING = 1.28
+_FALLBACK = "DejaVu Sans"  # Comes with matplotlib.
+_SAVING: Any = {"pdf.fonttype": 42, "svg.fonttype": "path", "svg.hashsalt": "covdash"}
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    width: float
+    height: float
+
+    @property
+    def right(self) -> float:
+        return self.left + self.width
+
+    @property
+    def bottom(self) -> float:
+        return self.top + self.height
+
+    def inset(self, left: float = 0, top: float = 0, right: float = 0, bottom: float = 0) -> "Box":
+        width, height = self.width - left - right, self.height - top - bottom
+        return Box(self.left + left, self.top + top, max(1.0, width), max(1.0, height))
+
+    def overlaps(self, other: "Box") -> bool:
+        across = self.left < other.right and other.left < self.right
+        return across and self.top < other.bottom and other.top < self.bottom
+
+    def holds(self, other: "Box") -> bool:
+        across = self.left <= other.left and other.right <= self.right
+        return across and self.top <= other.top and other.bottom <= self.bottom
+
+
+@dataclass(frozen=True)
+class Size:
+    """In points, with the size of ordinary text as ``em``."""
+
+    width: float
+    height: float
+    dpi: float
+    em: float
+    margin: float
+
+
+@cache
+def font_family() -> str:
+    """Arial, or its twin on Linux, where the computer has it."""
+    bold = {font.name for font in font_manager.fontManager.ttflist if font.weight == 700}
+    return next((name for name in ("Arial", "Liberation Sans") if name in bold), _FALLBACK)
+
+
+def font(size: float, bold: bool = False) -> font_manager.FontProperties:
+    families = list(dict.fromkeys([font_family(), _FALLBACK]))
+    return font_manager.FontProperties(families, size=size, weight="bold" if bold else "normal")
+
+
+def text_width(text: str, size: float, bold: bool = False) -> float:
+    return _width_at_one_point(text, bold) * size
+
+
+@lru_cache(maxsize=4096)
+def _width_at_one_point(text: str, bold: bool) -> float:
+    return text_to_path.get_text_width_height_descent(text, font(100, bold), False)[0] / 100
+
+
+def wrap(text: str, size: float, width: float, bold: bool = False) -> list[str]:
+    """Lines no wider than ``width``. A word that is too long by itself is cut."""
+    if "\n" not in text and text_width(text, size, bold) <= width:
+        return [text] if text else []
+    lines: list[str] = []
+    used = width
+    for word in text.replace("\n", " ").split(" "):
+        needed = text_width(word, size, bold) + 0.33 * size
+        if lines and used + needed <= width:
+            lines[-1], used = f"{lines[-1]} {word}", used + needed
+            continue
+        while len(word) > 1 and text_width(word, size, bold) > width:
+            cut = max(1, int(len(word) * width / text_width(word, size, bold)) - 2)
+            lines, word = [*lines, word[:cut]], word[cut:]
+        lines, used = [*lines, word], text_width(word, size, bold)
+    return lines
+
+
+class Sheet:
+    def __init__(self, size: Size) -> None:
+        self.size, self.em = size, size.em
+        self.figure = Figure((size.width / 72, size.height / 72), dpi=size.dpi, facecolor="white")
+        FigureCanvasAgg(self.figure)
+        to_fraction = Affine2D().scale(1 / size.width, -1 / size.height).translate(0, 1)
+        self.points = to_fraction + self.figure.transFigure
+        self.body = Box(0, 0, size.width, size.height).inset(*[size.margin] * 4)
+
+    def add(self, artist: Artist) -> None:
+        artist.set_transform(self.points)
+        self.figure.add_artist(artist)
+
+    def text(
+        self, x: float, y: float, text: str, size: float, *, bold: bool = False, **look: Any
+    ) -> None:
+        """One line, with its middle at height ``y``."""
+        look = {"color": theme.INK, "zorder": 10, "parse_math": False, "usetex": False} | look
+        self.add(Text(x, y + 0.35 * size, text, fontproperties=font(size, bold), **look))
+
+    def paragraph(
+        self, box: Box, text: str, size: float, *, bold: bool = False, **look: Any
+    ) -> float:
+        """Write from the top of a box, and return the height used."""
+        lines = wrap(text, size, box.width, bold)
+        for row, line in enumerate(lines):
+            self.text(box.left, box.top + (row + 0.5) * LEADING * size, line, size, bold=bold, **look)
+        return len(lines) * LEADING * size
+
+    def rectangle(self, box: Box, colour: str, **look: Any) -> None:
+        look = {"linewidth": 0, "zorder": 8} | look
+        self.add(Rectangle(box[:2], box.width, box.height, facecolor=colour, **look))
+
+    def line(self, xs: list[float], ys: list[float], **look: Any) -> None:
+        self.add(Line2D(xs, ys, **{"color": theme.INK, "linewidth": 0.7, "zorder": 9} | look))
+
+    def axes(self, box: Box) -> Axes:
+        width, height = self.size.width, self.size.height
+        place = (box.left / width, 1 - box.bottom / height, box.width / width, box.height / height)
+        return self.figure.add_axes(place)
+
+    def image(self) -> Image.Image:
+        canvas: Any = self.figure.canvas
+        canvas.draw()
+        return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+
+    def save(self, kind: str, title: str, record: str) -> bytes:
+        """As "png", "svg" or "pdf", with the ``record`` in the file's metadata."""
+        if kind == "png":
+            return png_bytes(self.image(), self.size.dpi, title, record)
+        metadata: dict[str, Any] = {"Title": title, "Creator": f"covdash {__version__}"}
+        if kind == "pdf":
+            metadata |= {"Subject": record, "CreationDate": None}
+        else:
+            metadata |= {"Description": record, "Date": None}
+        file = io.BytesIO()
+        with matplotlib.rc_context(_SAVING):
+            self.figure.savefig(file, format=kind, metadata=metadata)
+        return file.getvalue()
+
+
+def png_bytes(image: Image.Image, dpi: float, title: str, record: str) -> bytes:
+    from PIL.PngImagePlugin import PngInfo
+
+    notes = PngInfo()
+    notes.add_text("Title", title)
+    notes.add_text("Software", f"covdash {__version__}")
+    notes.add_text("Description", record)
+    file = io.BytesIO()
+    image.save(file, "png", dpi=(dpi, dpi), pnginfo=notes, compress_level=3)
+    return file.getvalue()

@@ -1,0 +1,72 @@
+"""What every export says about itself: whose data it shows, and how to make it again."""
+
+import json
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from covdash import __version__
+from covdash.data.dataset import Dataset
+from covdash.i18n import tr, translate
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Record:
+    dataset: Dataset
+    # The query of a URL that sets everything the export depends on.
+    view: str = ""
+    # The layers whose publishers get a credit. None: all of the dataset's.
+    layers: Collection[str] | None = None
+
+    @property
+    def simulated(self) -> str:
+        """The warning that made-up data carry, or an empty text."""
+        return tr("Simulated data") if self.dataset.meta.simulated else ""
+
+    @property
+    def data_date(self) -> str:
+        return tr("Data as of {day}.", day=self.dataset.last_date)
+
+    @property
+    def credit(self) -> str:
+        """The publishers with their licences, that of the cases first."""
+        sources = sorted(self.dataset.meta.sources, key=lambda source: "cases" not in source.layers)
+        names = dict.fromkeys(
+            translate(source.publisher) + (f" ({source.licence})" if source.licence else "")
+            for source in sources
+            if self.layers is None or set(source.layers) & set(self.layers)
+        )
+        title = translate(self.dataset.meta.title)
+        shown = [title] if self.simulated or not names else names
+        return tr("Sources: {sources}.", sources="; ".join(shown))
+
+    @property
+    def maker(self) -> str:
+        return tr(
+            "Made with covdash {version} from the dataset {name}, revision {revision}.",
+            version=__version__,
+            name=self.dataset.name,
+            revision=self.dataset.content_hash[:8],
+        )
+
+    @property
+    def settings(self) -> str:
+        return tr("Settings: {view}", view=self.view)
+
+    def lines(self) -> list[str]:
+        """All of it, for a reader."""
+        lines = [self.simulated, self.data_date, self.credit, self.maker, self.settings]
+        return [line for line in lines if line]
+
+    def to_json(self, **shown: object) -> str:
+        """All of it for a file's metadata, with whatever else describes what is ``shown``."""
+        content = {
+            "format_version": FORMAT_VERSION,
+            "covdash": __version__,
+            "dataset": self.dataset.name,
+            "content_hash": self.dataset.content_hash,
+            "simulated": self.dataset.meta.simulated,
+            "view": self.view,
+        }
+        return json.dumps(content | shown, default=str)
