@@ -13,7 +13,7 @@ from covdash.data.demo.story import FIRST_R, Story
 
 ALPHA, GAMMA, KAPPA, MU = 0.3, 0.2, 0.1, 0.004  # per day
 R_PER_BETA = ALPHA / ((ALPHA + KAPPA) * (GAMMA + MU))
-NEIGHBOUR_SHARE, COMMUTING_SHARE = 0.12, 0.14
+NEIGHBOUR_SHARE, COMMUTING_SHARE = 0.08, 0.18
 # The negative binomial's k for the number of people whom one infectious person infects.
 SUPERSPREADING_K = 0.8
 # Half the people fall ill two days after they turn infectious, and half three.

@@ -30,7 +30,7 @@ def true_index(country: Country, story: Story) -> np.ndarray:
     """Days x districts."""
     density = np.where(country.city, _CITY_FACTOR, 1)
     density /= np.average(density, weights=country.population)
-    weekday = np.array(_WEEKDAY_FACTORS)[DAYS.weekday, None]
+    weekday = np.array(_WEEKDAY_FACTORS)[DAYS.day_of_week, None]
     return USUAL_INDEX * story.local_level * density * weekday
 
 

@@ -60,7 +60,7 @@ def colocation(
 
 
 def staying(rng: np.random.Generator, country: Country, story: Story) -> pd.DataFrame:
-    weekend = np.array([0, 0, 0, 0, -0.01, 0.03, 0.08])[DAYS.weekday, None]
+    weekend = np.array([0, 0, 0, 0, -0.01, 0.03, 0.08])[DAYS.day_of_week, None]
     share = 0.15 - 0.1 * np.log(story.local_level) + weekend
     return _series(country.ids, share + rng.normal(0, 0.008, share.shape))
 
@@ -88,7 +88,7 @@ def mobility(rng: np.random.Generator, country: Country, story: Story) -> pd.Dat
 
 def _summer() -> np.ndarray:
     """0 in winter, rising to 1 in late July."""
-    return np.exp(-(((DAYS.dayofyear.to_numpy() - 208) / 70) ** 2))
+    return np.exp(-(((DAYS.day_of_year.to_numpy() - 208) / 70) ** 2))
 
 
 def _series(ids: np.ndarray, values: np.ndarray) -> pd.DataFrame:

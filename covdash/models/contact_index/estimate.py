@@ -14,7 +14,7 @@ from covdash.models.contact_index.detection import detection_curve
 from covdash.models.contact_index.devices import DeviceTrack
 from covdash.models.contact_index.ready import ReadyTrack
 from covdash.models.contact_index.spec import ContactIndexSpec
-from covdash.models.contact_index.track import WEEK, Track
+from covdash.models.contact_index.track import WEEK, Track, by_day
 from covdash.models.reproduction import r_series
 from covdash.models.result import Result, diagnostics
 
@@ -100,7 +100,8 @@ def _reproduction(
         return table[table["region"] == dataset.regions.nation].set_index("date")["r7"], True
     if kind == "published":
         raise InputError("The published R is for the whole country. Choose the 7-day R instead.")
-    return r_series(dataset, regions, "week_ratio" if kind == "week-on-week" else "r7"), False
+    r = r_series(dataset, regions, "week_ratio" if kind == "week-on-week" else "r7")
+    return by_day(r, dataset.step_days), False
 
 
 def _levels(levels: pd.DataFrame, term: str) -> pd.DataFrame:

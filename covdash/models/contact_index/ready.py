@@ -9,15 +9,17 @@ from scipy.special import stdtrit
 
 from covdash.data.dataset import Dataset
 from covdash.errors import InputError
-from covdash.models.contact_index.track import WEEK, Track
+from covdash.models.contact_index.track import WEEK, Track, by_day
 
 
 def _panel(dataset: Dataset) -> pd.DataFrame:
-    """Days x the regions that have a series."""
+    """Days x the regions that have a series. A weekly value holds from its date for a week."""
 
     def build() -> pd.DataFrame:
         table = dataset.table("contact_index").astype({"region": "str"})
-        return table.pivot_table("value", "date", "region").asfreq("D")
+        panel = table.pivot_table("value", "date", "region")
+        weekly = len(panel) > 1 and panel.index.day_of_week.nunique() == 1
+        return by_day(panel, WEEK if weekly else 1)
 
     return dataset.prepared("ready contact index", build)
 
@@ -71,6 +73,8 @@ class ReadyTrack(Track):
         """A series states no error, so this is how much the weekdays disagree on the change."""
         changes = np.log(self.daily.where(self.daily > 0)).diff(WEEK)
         changes = changes.loc[: pd.Timestamp(end)].tail(WEEK).dropna()
+        if changes.nunique() < 2:
+            return np.nan
         return float(stdtrit(len(changes) - 1, 0.975) * changes.sem())
 
 
