@@ -1,5 +1,6 @@
 """R and the nowcast: their panels, and the map layer."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -10,6 +11,7 @@ from covdash.figures.table import Column, Table
 from covdash.i18n import Message, tr
 from covdash.models.reproduction import ReproductionSpec
 from covdash.models.reproduction import spec as limits
+from covdash.models.reproduction.onsets import has_onsets
 from covdash.models.result import Result
 from covdash.ui.content import Action, Content
 from covdash.ui.context import Context
@@ -44,6 +46,12 @@ def fitted(ctx: Context, regions: tuple[str, ...] | None = None, end: date | Non
         serial_sd_days=ctx.get(SERIAL_SD),
     )
     return ctx.fit(spec)
+
+
+def shows(ctx: Context, panel: Panel) -> bool:
+    if panel in (ONSETS, REPORTS, REPORTS_ALONE):
+        return has_onsets(ctx.dataset) != (panel is REPORTS_ALONE)
+    return True
 
 
 def draw_r_tile(ctx: Context) -> Content:
@@ -145,6 +153,8 @@ ONSETS = Panel("nowcast", Message("Nowcast by onset"), draw_onsets, texts.HOW_ON
 REPORTS = Panel(
     "late-reports", Message("Late reports"), draw_reports, texts.HOW_REPORTS, height=250
 )
+# In place of the two above, where there are no onsets.
+REPORTS_ALONE = replace(REPORTS, id="late-reports-alone", width=12)
 FASTEST = Panel(
     "r-ranking", Message("Where cases are growing"), draw_fastest, texts.HOW_FASTEST, height=420
 )

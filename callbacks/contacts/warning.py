@@ -143,9 +143,11 @@ TAB = Tab(
         WARNING,
         reproduction.ONSETS,
         reproduction.REPORTS,
+        reproduction.REPORTS_ALONE,
         reproduction.LAYER,
         reproduction.FASTEST,
     ],
     options=[KIND],
     advanced=[reproduction.SERIAL_MEAN, reproduction.SERIAL_SD],
+    shows=reproduction.shows,
 )

@@ -6,6 +6,7 @@ import pandas as pd
 
 from covdash.data.measures import Periods
 from covdash.figures import variogram as figures
+from covdash.figures.chart import Chart
 from covdash.figures.table import Column, Table
 from covdash.i18n import Message, format_value, tr
 from covdash.models.result import Result
@@ -71,6 +72,13 @@ def _fitted(ctx: Context, number: int) -> tuple[Result, pd.Series]:
     return result, result["periods"].iloc[number - 1]
 
 
+def _highlight(ctx: Context, chart: Chart, period: pd.Series, *, compact: bool = False) -> None:
+    spec = _spec(ctx)
+    if ctx.view.regions and not spec.regions:
+        own = own_semivariance(ctx.dataset, spec, ctx.view.regions, period["period"])
+        figures.add_own(chart, own, ctx.place, compact=compact)
+
+
 def draw_finding(ctx: Context) -> Content:
     result, period = _fitted(ctx, _period_on_map(ctx))
     return Content(texts.finding(result, period), value=texts.advice_label(period))
@@ -79,6 +87,7 @@ def draw_finding(ctx: Context) -> Content:
 def draw_compact(ctx: Context) -> Content:
     result, period = _fitted(ctx, _period_on_map(ctx))
     chart = figures.variogram(result, period["period"], {"exponential": ""}, compact=True)
+    _highlight(ctx, chart, period, compact=True)
     return Content(texts.length(result, period), chart=chart)
 
 
@@ -93,10 +102,7 @@ def draw_curves(ctx: Context) -> Content:
     result, period = _fitted(ctx, int(ctx.get(PERIOD)))
     labels = {shape: str(label) for shape, label in texts.SHAPES.items()}
     chart = figures.variogram(result, period["period"], labels)
-    spec = _spec(ctx)
-    if ctx.view.regions and not spec.regions:
-        own = own_semivariance(ctx.dataset, spec, ctx.view.regions, period["period"])
-        figures.add_own(chart, own, ctx.place)
+    _highlight(ctx, chart, period)
     curves = result["curves"][result["curves"]["period"] == period["period"]]
     columns = [
         Column("shape", tr("Curve")),

@@ -15,6 +15,8 @@ from covdash.models.result import Result
 
 # The same on every date, so that dates compare.
 _R_BREAKS = (0.7, 0.85, 0.95, 1.05, 1.2, 1.5)
+_R_TICKS = [0.25, 0.5, 1, 1.5, 2, 3, 5]
+_R_FLOOR = 0.001
 _CONTACTS = theme.SERIES[2]
 
 
@@ -25,8 +27,11 @@ def r_over_time(result: Result, kind: str, label: str, others: Mapping[str, pd.S
     """
     series = result["series"]
     days, flag = series["date"], series["flag"]
+    # The flag is the 7-day R's. At the ends, where only the others exist, its nearest day decides.
+    few = (flag == "few_cases").astype(float)
+    few = few.where((few > 0) | series["r7"].notna()).ffill().bfill() > 0
     value, lower, upper = (
-        series[column].where(flag != "few_cases")
+        series[column].mask(few).clip(lower=_R_FLOOR)
         for column in (kind, f"{kind}_lower", f"{kind}_upper")
     )
     chart = Chart.over_time(label, y_format=".2f")
@@ -40,8 +45,11 @@ def r_over_time(result: Result, kind: str, label: str, others: Mapping[str, pd.S
     if value[open_].notna().any():
         joined = value.where(open_.shift(-1, fill_value=True))
         chart.line(days, joined, tr("Provisional"), dash="dot")
-    top = float(np.clip(1.15 * value.max(), 1.5, 4)) if known.any() else 2
-    return chart.rule(y=1, colour=theme.WORSE, dash="solid").style(yaxis={"range": [0, top]})
+    low = np.clip(np.nan_to_num(value.min(), nan=1) / 1.2, 0.2, 0.6)
+    high = np.clip(np.nan_to_num(value.max(), nan=1) * 1.2, 1.6, 6)
+    # Logarithmic, so that halving and doubling lie equally far from 1.
+    yaxis = {"type": "log", "range": np.log10([low, high]).tolist(), "tickvals": _R_TICKS}
+    return chart.rule(y=1, colour=theme.WORSE, dash="solid").style(yaxis=yaxis)
 
 
 def add_contacts(chart: Chart, series: pd.DataFrame, name: str, title: str) -> Chart:
@@ -86,9 +94,7 @@ def reports(result: Result, steps: int, step_days: int) -> Chart:
     late = rows[rows["estimate"] >= rows["reported"] * 1.01 + 0.5]
     if not late.empty:
         still = late["estimate"] - late["reported"]
-        chart.bars(
-            late["date"], still, tr("Still to come"), colour=theme.translucent(theme.ACCENT, 0.3)
-        )
+        chart.bars(late["date"], still, tr("Still to come"), colour=theme.SERIES[5])
         bounds = late["lower"], late["upper"]
         chart.points(late["date"], late["estimate"], tr("Expected in the end"), interval=bounds)
     return chart.style(barmode="stack", bargap=0.15)

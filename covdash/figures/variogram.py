@@ -66,18 +66,25 @@ def variogram(
     return chart
 
 
-def add_own(chart: Chart, own: pd.DataFrame, place: str) -> Chart:
-    """A selection's own pairs. An outbreak there stretches the axis to at most three times."""
+def add_own(chart: Chart, own: pd.DataFrame, place: str, *, compact: bool = False) -> Chart:
+    """A selection's own pairs. Those that would flatten the rest become arrows at the top."""
     top = chart.layout["yaxis"]["range"][1]
     wanted = 1.05 * own["semivariance"].to_numpy().max(initial=0)
-    chart.style(yaxis={"range": [0, float(np.clip(wanted, top, 3 * top))]})
-    beyond = own["semivariance"] > 2.9 * top
-    symbols = np.where(beyond, "triangle-up-open", "diamond-open").tolist()
+    top = float(np.clip(wanted, top, top if compact else 2 * top))
+    chart.style(yaxis={"range": [0, top]})
+    ceiling = top / 1.04
+    symbols = np.where(own["semivariance"] > ceiling, "triangle-up-open", "diamond-open").tolist()
+    name = tr("{place} against the others", place=place)
+    if compact:
+        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
+        chart.style(margin={"t": 16}).layout["annotations"].append(
+            {"text": f"◇ {literal(name)}", "showarrow": False, "font": {"size": 11}, **corner}
+        )
     return chart.points(
         own["distance_km"],
-        own["semivariance"].clip(upper=2.9 * top),
-        tr("{place} against the others", place=place),
-        marker={"color": theme.SERIES[1], "symbol": symbols, "size": 6},
+        own["semivariance"].clip(upper=ceiling),
+        name,
+        marker={"color": theme.SERIES[1], "symbol": symbols, "size": 5 if compact else 6},
         text=[format_value(value, ",.0f") for value in own["semivariance"]],
         hovertemplate=f"%{{x}} km: %{{text}}<extra>{literal(place)}</extra>",
     )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from covdash.data.dataset import Dataset
+from covdash.data.measures import Periods
 from covdash.models.variogram.empirical import Bins, semivariances
 from covdash.models.variogram.field import field_of, sites_of
 from covdash.models.variogram.spec import VariogramSpec
@@ -23,6 +24,6 @@ def own_semivariance(
     per_pair = ("first", "second", "distance_km", "weight", "blocks")
     own = replace(pairs, **{name: getattr(pairs, name)[kept] for name in per_pair})
     bins = Bins(own, spec.max_distance_km or sites.default_cutoff_km, spec.bins)
-    rates = field_of(dataset, sites, spec.periods).rates[period - 1 : period]
+    rates = field_of(dataset, sites, Periods(*spec.periods.bounds[period - 1])).rates
     semivariance = semivariances(rates, own, [bins])[0].semivariance[0]
     return pd.DataFrame({"distance_km": bins.distance_km, "semivariance": semivariance})

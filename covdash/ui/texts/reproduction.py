@@ -155,8 +155,9 @@ def warning(signal: Signal, r: pd.Series, place: str) -> str:
         )
     if signal.rising:
         return tr(
-            "Early warning: {what} is rising in {area}, before R in {place} is clearly above 1.",
-            **values,
+            "Early warning: {what} is rising in {area}, before the cases clearly show it.",
+            what=what,
+            area=signal.place,
         )
     if growing:
         return tr(
@@ -209,8 +210,8 @@ def r_map(day: date, rows: pd.DataFrame) -> str:
     if rows.empty:
         return tr("On {day:day}, no area has enough cases for an R.", day=day)
     return tr(
-        "On {day:day}, R was clearly above 1 in {growing:,} of {count:,} areas with enough cases, "
-        "and clearly below in {shrinking:,}.",
+        "On {day:day}, {growing:,} of {count:,} areas with enough cases had an R clearly above 1, "
+        "and {shrinking:,} clearly below.",
         day=day,
         growing=int((rows["r7_lower"] > 1).sum()),
         shrinking=int((rows["r7_upper"] < 1).sum()),
