@@ -10,12 +10,11 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csc_array
 
 from covdash.data.dataset import Dataset
 from covdash.errors import InputError
 from covdash.models.delay.calibration import Calibration, calibrate
-from covdash.models.delay.model import SCALE_BOUNDS, Component, DelayModel, chunks, probabilities
+from covdash.models.delay.model import SCALE_BOUNDS, Component, DelayModel, probabilities
 from covdash.models.delay.predictor import Cells, Predictor, time_columns
 from covdash.models.delay.records import LONGEST_DELAY, Records, case_records
 from covdash.models.penalised import Descent, Posterior, precision_of, reml_derivatives
@@ -109,7 +108,7 @@ def _fit(dataset: Dataset, start: date | None, end: date | None) -> DelayModel:
     delay, cases = known.delay.astype(float), known.cases.astype(float)
     longer_from = np.searchsorted(delay, np.arange(LONGEST_DELAY), side="right")
 
-    weekend = np.asarray(dataset.dates[first : last + 1].dayofweek >= 5)
+    weekend = np.asarray(dataset.dates[first : last + 1].day_of_week >= 5)
     predictor = Predictor(first, time_columns(weekend), known.groups, _states(dataset))
     cells = predictor.cells(known)
     average = max(np.average(delay, weights=cases), 0.01)
@@ -131,20 +130,23 @@ def _fit(dataset: Dataset, start: date | None, end: date | None) -> DelayModel:
         if converged := gain < TOLERANCE:
             break
     scale = spread.values().clip(*SCALE_BOUNDS)
-    calibration = _calibrate(known, mean, scale, len(dataset.dates))
+    calibration = _calibrate(known, mean, scale, (len(predictor.by_district), len(dataset.dates)))
     return DelayModel(
         dataset, predictor, location.component(), spread.component(), calibration, converged
     )
 
 
-def _calibrate(known: Records, mean: np.ndarray, scale: np.ndarray, days: int) -> Calibration:
-    width = LONGEST_DELAY + 1
-    observed = np.bincount(known.day * width + known.delay, known.cases, days * width)
-    by_day = csc_array((known.cases, known.day, np.arange(len(known) + 1)), (days, len(known)))
-    expected = np.zeros((days, width))
-    for chunk in chunks(len(known)):
-        expected += by_day[:, chunk] @ probabilities(mean[chunk], scale[chunk])
-    return calibrate(observed.reshape(days, width), expected)
+def _calibrate(
+    known: Records, mean: np.ndarray, scale: np.ndarray, shape: tuple[int, int]
+) -> Calibration:
+    """A district's reports of one day differ only by age and sex, so they share one delay here."""
+    cell = np.ravel_multi_index((known.district, known.day), shape)
+    reported = np.bincount(cell, known.cases)
+    filled = np.flatnonzero(reported)
+    reported = reported[filled]
+    mean, scale = (np.bincount(cell, known.cases * x)[filled] / reported for x in (mean, scale))
+    district, day = np.unravel_index(filled, shape)
+    return calibrate(known, district, day, probabilities(mean, scale) * reported[:, None], shape)
 
 
 def _slope_in_log_scale(

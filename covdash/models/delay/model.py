@@ -43,7 +43,8 @@ class DelayModel:
 
     def distribution(self, records: Records) -> np.ndarray:
         """Each row's probabilities of the delays 0 to ``LONGEST_DELAY``."""
-        return probabilities(*self.parameters(records), self.calibration.factors()[records.day])
+        factors = self.calibration.factors(records.district, records.day)
+        return probabilities(*self.parameters(records), factors)
 
     def pmf(self, level: str = "district") -> np.ndarray:
         """Probabilities as (``dataset.dates``, regions of ``level``, delays), at the average age.
@@ -53,14 +54,15 @@ class DelayModel:
         regions, records = self.dataset.regions, case_records(self.dataset)
         districts, cases = regions.ids("district"), records.cases.clip(min=0)
         by_group = np.bincount(records.group, cases, records.groups)
-        days = np.arange(len(self.dataset.dates)) - self.predictor.first_day
+        days = np.arange(len(self.dataset.dates))
 
         def grid(component: Component) -> np.ndarray:
             time, group, district = self.predictor.parts(component.coefficients)
             typical = np.average(group, weights=by_group)
-            return np.exp(time.take(days, mode="clip")[:, None] + typical + district)
+            by_day = time.take(days - self.predictor.first_day, mode="clip")
+            return np.exp(by_day[:, None] + typical + district)
 
-        factors = self.calibration.factors()[:, None]
+        factors = self.calibration.factors(np.arange(len(districts)), days[:, None])
         pmf = probabilities(grid(self.mean), grid(self.scale).clip(*SCALE_BOUNDS), factors)
         if level == "district":
             return pmf
@@ -82,10 +84,11 @@ class DelayModel:
             rng = np.random.default_rng([seed, draw])
             drawn = (c.coefficients + c.posterior.noise(rng) for c in (self.mean, self.scale))
             mean, scale = self._at(cells, *drawn)
-            factors = self.calibration.drawn(rng).factors()
+            calibration = self.calibration.drawn(rng)
             parts: list[tuple[np.ndarray, ...]] = [(np.zeros(0, np.int32),) * 3]
             for chunk in chunks(len(records)):
-                shares = probabilities(mean[chunk], scale[chunk], factors[records.day[chunk]])
+                factors = calibration.factors(records.district[chunk], records.day[chunk])
+                shares = probabilities(mean[chunk], scale[chunk], factors)
                 counts = rng.multinomial(records.cases[chunk], shares).ravel()
                 filled = np.flatnonzero(counts > 0)
                 row, delay = np.divmod(filled, LONGEST_DELAY + 1)
