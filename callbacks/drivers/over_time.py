@@ -1,0 +1,82 @@
+"""The weekly trend, and the effects of mobility by week or NPI period."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from covdash.callbacks.drivers.fitting import from_fit
+from covdash.figures import negbin as figures
+from covdash.figures.table import Column, Table
+from covdash.i18n import Message, tr
+from covdash.models.negbin.mobility import SOURCES
+from covdash.models.result import Result
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.page import Panel
+from covdash.ui.texts import negbin as texts
+from covdash.ui.texts import negbin_how as how
+
+_STAND_INS = {
+    "gini": Message(
+        "Commuter flows stand in for co-location data. They do not change from week to week."
+    ),
+    "staying": Message("The fall in trips stands in for the share of people staying put."),
+}
+
+
+def _effects(result: Result, term: str) -> pd.DataFrame:
+    return result["effects"][result["effects"]["term"] == term]
+
+
+def _details(effects: pd.DataFrame) -> Table:
+    ratios = np.exp(effects[["estimate", "lower", "upper"]]).where(~effects["weak"])
+    columns = [
+        Column("start", tr("From"), "medium"),
+        Column("end", tr("To"), "medium"),
+        Column("cases", tr("Cases"), ",.0f", count="cases"),
+        Column("estimate", tr("Rate ratio"), ".3f", ("lower", "upper")),
+    ]
+    return Table(effects.assign(**ratios), columns)
+
+
+@from_fit
+def draw_trend(ctx: Context, result: Result) -> Content:
+    return Content(
+        texts.trend(result["trend"]),
+        chart=figures.trend(result["trend"]),
+        details=[_details(_effects(result, "trend"))],
+    )
+
+
+def _draw_mobility(ctx: Context, result: Result, term: str) -> Content:
+    effects = _effects(result, term)
+    if effects.empty:
+        if not any(map(ctx.dataset.has, SOURCES[term])):
+            ctx.dataset.require(SOURCES[term][0])
+        return Content(tr("The mobility data do not tell these districts apart in these weeks."))
+    return Content(
+        texts.mobility(result, term),
+        chart=figures.effects(effects),
+        notes=[_STAND_INS[term]] if texts.is_stand_in(result, term) else [],
+        details=[_details(effects)],
+    )
+
+
+PANELS = [
+    Panel("weekly-trend", Message("Weekly trend"), draw_trend, how.TREND, width=12, height=200),
+    Panel(
+        "gini-effect",
+        Message("Concentrated meetings"),
+        from_fit(partial(_draw_mobility, term="gini")),
+        how.GINI,
+        height=230,
+    ),
+    Panel(
+        "staying-effect",
+        Message("Staying put"),
+        from_fit(partial(_draw_mobility, term="staying")),
+        how.STAYING,
+        height=230,
+    ),
+]

@@ -1,0 +1,124 @@
+"""The officer's answer: why the district's rate differs, and which groups are affected."""
+
+from covdash.callbacks.drivers.fitting import (
+    AGES,
+    district_effects,
+    from_fit,
+    selected,
+    spec,
+)
+from covdash.figures import negbin as figures
+from covdash.figures.table import Column, Table
+from covdash.i18n import Message, tr
+from covdash.models.negbin.contributions import explain
+from covdash.models.negbin.groups import ALL_AGES, available_ages
+from covdash.models.result import Result
+from covdash.ui.content import Action, Content
+from covdash.ui.context import Context
+from covdash.ui.options import Choice
+from covdash.ui.page import Panel
+from covdash.ui.texts import negbin as texts
+from covdash.ui.texts import negbin_how as how
+
+FEWEST_CASES = 10
+SPAN = Choice(
+    "why-span",
+    Message("Explain"),
+    {"window": Message("The whole window"), "last_week": Message("The last week")},
+)
+
+
+def draw_finding(ctx: Context) -> Content:
+    result = ctx.fit(spec(ctx).quick())
+    if not result.diagnostic("converged"):
+        return Content(tr("The model did not converge."), value=tr("Unclear"))
+    effects, chosen = district_effects(result, "a"), selected(ctx, result)
+    if len(chosen):
+        effects = effects[effects.index.isin(chosen)]
+    leader = effects[effects["lower"] > 0].index[:1].append(effects.index)[0]
+    name = ctx.region_name(leader)
+    if len(chosen) == 1:
+        value, headline = texts.own_finding(name, effects.iloc[0])
+    else:
+        value, headline = texts.wide_finding(effects, name)
+    return Content(headline, value=value)
+
+
+@from_fit
+def draw_why(ctx: Context, result: Result) -> Content:
+    span, table, fitted = ctx.get(SPAN), result["contributions"], result["fitted"]
+    chosen, place, notes = list(selected(ctx, result)), ctx.place, []
+    if not chosen:
+        shares = table[table["span"] == span].set_index(["term", "region"])["share"]
+        chosen = [(shares["observed"] / shares["population"]).fillna(0).idxmax()]
+        place = ctx.region_name(chosen[0])
+        notes.append(tr("This is the district with the highest rate. Select one to explain it."))
+    if span == "last_week":
+        fitted = fitted[fitted["date"] == fitted["date"].iloc[-1]]
+    if fitted.loc[fitted["region"].isin(chosen), "cases"].sum() < FEWEST_CASES:
+        return Content(tr("There are too few cases in {place} to explain its rate.", place=place))
+    if result["groups"]["population"].isna().all():
+        notes.append(tr("Without population figures, this compares counts, not rates."))
+
+    reference = ctx.region_name(ctx.dataset.regions.nation)
+    if spec(ctx).regions:
+        reference = tr("the selection")
+    factors = explain(table, chosen, span)
+    if span == "window":
+        # One week's effect is tiny over a window, and belongs with the district's own.
+        factors["a"] *= factors.pop("b")
+    labels = {term: texts.term_label(result, term) for term in factors.index}
+    ages = tuple(age for age in dict.fromkeys(result["groups"]["age"]) if age)
+    axis_title = tr("Rate against that in {reference}", reference=reference)
+    if ages != available_ages(ctx.dataset):
+        axis_title += f" ({texts.ages_covered(ages)})"
+    return Content(
+        texts.why(result, factors, place, reference),
+        chart=figures.contributions(factors, labels, axis_title),
+        notes=notes,
+    )
+
+
+@from_fit
+def draw_groups(ctx: Context, result: Result) -> Content:
+    table = result["groups"]
+    if len(table) == 1:
+        return Content(
+            tr("Groups cannot be compared: that needs both cases and population by age or sex.")
+        )
+    names = [texts.group_label(*group) for group in zip(table["age"], table["sex"], strict=True)]
+    columns = [
+        Column("group", tr("Group")),
+        Column("cases", tr("Cases"), ",.0f", count="cases"),
+        Column("crude", tr("As reported"), ".2f"),
+        Column("estimate", tr("Other things equal"), ".2f", ("lower", "upper")),
+    ]
+    has_all = table["age"].nunique() >= len(available_ages(ctx.dataset))
+    return Content(
+        texts.groups(table),
+        chart=figures.groups(table, names),
+        details=[Table(table.assign(group=names), columns)],
+        actions=[] if has_all else [Action(tr("Show all age groups"), {AGES.key: ALL_AGES})],
+    )
+
+
+@from_fit
+def draw_basis(ctx: Context, result: Result) -> Content:
+    weeks = result["trend"]["date"]
+    headline = tr(
+        "These results rest on {cases:,.0f} cases in {districts:,.0f} districts, in the "
+        "{weeks} weeks from {first}.",
+        cases=result.diagnostic("cases"),
+        districts=result.diagnostic("districts"),
+        weeks=len(weeks),
+        first=weeks.iloc[0],
+    )
+    return Content(headline, text=[texts.carry_over(result)], notes=result.warnings)
+
+
+FINDING = Panel(
+    "local-effect", Message("Local effect"), draw_finding, how.LOCAL, tile=True, link="/drivers"
+)
+WHY = Panel("why", Message("Why the rate differs"), draw_why, how.WHY, height=260, options=[SPAN])
+GROUPS = Panel("age-and-sex", Message("Age and sex"), draw_groups, how.GROUPS, height=240)
+BASIS = Panel("drivers-basis", Message("What the model saw"), draw_basis, how.ONSETS, width=12)

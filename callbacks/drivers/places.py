@@ -1,0 +1,131 @@
+"""Effects of place: each district's own, and those of its location and its social ties."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from covdash.callbacks.drivers.fitting import district_effects, from_fit, selected
+from covdash.figures import negbin as figures
+from covdash.figures.maps import MapData, Scale
+from covdash.figures.table import Column, Table
+from covdash.i18n import Message, tr
+from covdash.models.negbin.splines import FEWEST_POINTS
+from covdash.models.result import Result
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.options import Choice
+from covdash.ui.page import Panel
+from covdash.ui.texts import negbin as texts
+from covdash.ui.texts import negbin_how as how
+
+_TITLES = {
+    "a": Message("Lasting local effect"),
+    "b": Message("Last week's local effect"),
+    "geographic": Message("Geographic effect"),
+    "social": Message("Social effect"),
+}
+_NEEDS = {"geographic": "shapes", "social": "connectedness"}
+_BOUNDED = ["estimate", "lower", "upper"]
+LOCAL = Choice(
+    "local", Message("Local effect"), {"lasting": Message("Lasting"), "week": Message("Last week")}
+)
+
+
+def _local_term(ctx: Context) -> str:
+    return "a" if ctx.get(LOCAL) == "lasting" else "b"
+
+
+def _absent(ctx: Context, term: str) -> Content:
+    ctx.dataset.require(_NEEDS[term])
+    return Content(
+        tr("This effect needs the positions of at least {fewest} districts.", fewest=FEWEST_POINTS)
+    )
+
+
+def _draw_map(ctx: Context, result: Result, term: str) -> Content:
+    effects, weeks = district_effects(result, term), result["trend"]["date"]
+    if effects.empty:
+        return _absent(ctx, term)
+    ctx.dataset.require("shapes")
+    chosen = effects[effects.index.isin(selected(ctx, result))]
+    leader = (chosen if len(chosen) else effects).iloc[0]
+    ratios = np.exp(effects["estimate"])
+    unclear = (effects["lower"] <= 0) & (effects["upper"] >= 0)
+    data = MapData(
+        "district",
+        ratios,
+        Scale.diverging(ratios, ratio=True),
+        str(_TITLES[term]),
+        unit=tr("Rate ratio"),
+        subtitle=tr(
+            "{first:medium} to {last:medium}",
+            first=weeks.iloc[-1 if term == "b" else 0],
+            last=weeks.iloc[-1] + pd.Timedelta(days=6),
+        ),
+        format=".2f",
+        notes=unclear.map({True: tr("Could be chance"), False: tr("Clearly different from 1")}),
+    )
+    place = ctx.region_name(leader.name)
+    return Content(texts.district_effect(term, place, leader, weeks.iloc[-1]), map=data)
+
+
+@from_fit
+def draw_local(ctx: Context, result: Result) -> Content:
+    return _draw_map(ctx, result, _local_term(ctx))
+
+
+@from_fit
+def draw_ranking(ctx: Context, result: Result) -> Content:
+    term, trend = _local_term(ctx), result["trend"]
+    effects = district_effects(result, term)
+    rows = np.exp(effects[_BOUNDED]).reset_index()
+    rows = rows.assign(rank=rows.index + 1, name=ctx.dataset.regions.names(rows["region"]))
+    columns = [
+        Column("rank", tr("Rank")),
+        Column("name", tr("District")),
+        Column("estimate", tr("Rate ratio"), ".2f", ("lower", "upper")),
+    ]
+    late = term == "b" and trend["incomplete"].iloc[-1]
+    note = tr("That week is not fully reported, so districts that report quickly rank higher.")
+    return Content(
+        texts.ranking(term, rows.loc[rows["lower"] > 1, "name"].tolist(), trend["date"].iloc[-1]),
+        table=Table(rows, columns, region="region", searchable=len(rows) > 20),
+        notes=[note] if late else [],
+    )
+
+
+@from_fit
+def draw_social_space(ctx: Context, result: Result) -> Content:
+    if "social_space" not in result:
+        return _absent(ctx, "social")
+    points = result["social_space"]
+    chart = figures.social_space(
+        points,
+        result["_social_surface"],
+        ctx.dataset.regions.names(points["region"]),
+        points["region"].isin(selected(ctx, result)).to_numpy(),
+    )
+    return Content(texts.social_range(district_effects(result, "social")["estimate"]), chart=chart)
+
+
+def _layer(id_: str, term: str, explanation: Message) -> Panel:
+    draw = from_fit(partial(_draw_map, term=term))
+    return Panel(id_, _TITLES[term], draw, explanation, width=4, height=420)
+
+
+LOCAL_MAP = Panel(
+    "local-map", Message("Local effects"), draw_local, how.LOCAL, height=380, options=[LOCAL]
+)
+RANKING = Panel("local-ranking", Message("Districts ranked"), draw_ranking, how.LOCAL, height=360)
+GEOGRAPHIC = _layer("geographic-effect", "geographic", how.GEOGRAPHIC)
+SOCIAL = _layer("social-effect", "social", how.SOCIAL)
+SOCIAL_SPACE = Panel(
+    "social-space", Message("The social space"), draw_social_space, how.SOCIAL, width=4, height=420
+)
+LAYERS = [
+    _layer("lasting-effect", "a", how.LOCAL),
+    _layer("last-week-effect", "b", how.LOCAL),
+    GEOGRAPHIC,
+    SOCIAL,
+]

@@ -1,0 +1,170 @@
+"""Charts of the negative binomial model's effects."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from covdash.figures import theme
+from covdash.figures.chart import Chart, plain
+from covdash.figures.scales import BLUE_RED
+from covdash.i18n import format_value, tr
+
+_HALF_WEEK = pd.Timedelta(days=3)
+_RATIO_LADDERS = (
+    np.arange(1, 60) / 20,
+    np.arange(1, 30) / 10,
+    np.array([0.25, 0.33, 0.5, 0.67, 0.8, 1, 1.25, 1.5, 2, 3, 4]),
+    np.array([m * 10.0**e for e in range(-3, 4) for m in (1, 2, 5)]),
+    10.0 ** np.arange(-9, 9),
+)
+
+
+def ratio_axis(values: np.ndarray, margin: float = 0.08) -> dict:
+    """A logarithmic axis that holds the values and 1, with a few round ticks."""
+    logs = np.log10(np.append(values[np.isfinite(values) & (values > 0)], [0.95, 1.05]))
+    low, high = logs.min() - margin * np.ptp(logs), logs.max() + margin * np.ptp(logs)
+    for ladder in _RATIO_LADDERS:
+        ticks = ladder[(ladder >= 10**low) & (ladder <= 10**high)]
+        if len(ticks) <= 8 and ladder[0] / 2 < 10**low and 10**high < 2 * ladder[-1]:
+            break
+    labels = [format_value(float(tick)) for tick in ticks]
+    return {"type": "log", "range": [low, high], "tickvals": plain(ticks), "ticktext": labels}
+
+
+def contributions(factors: pd.Series, labels: Mapping[str, str], axis_title: str) -> Chart:
+    """A waterfall from the reference's rate to the district's, ending in their ratio."""
+    ends = factors.cumprod().to_numpy()
+    starts = np.append(1.0, ends[:-1])
+    names = [*(labels[term] for term in factors.index), tr("Together")]
+    changes = np.append(factors, ends[-1]) - 1
+    starts, ends = np.append(starts, 1.0), np.append(ends, ends[-1])
+    colours = [theme.WORSE if change > 0 else theme.BETTER for change in changes[:-1]]
+    if "observed" in factors:
+        colours[-1] = theme.OBSERVED
+    texts = [format_value(change, "+.0%") if abs(change) >= 0.005 else "±0" for change in changes]
+    chart = Chart(x=axis_title).rule(x=1)
+    chart.bars(
+        ends - starts,
+        names,
+        colour=[*colours, theme.INK],
+        base=plain(starts),
+        orientation="h",
+        width=0.62,
+        hoverinfo="skip",
+    )
+    chart.add(
+        "scatter",
+        x=np.maximum(starts, ends),
+        y=names,
+        text=[f" {text}" for text in texts],
+        mode="text",
+        textposition="middle right",
+        textfont={"color": theme.INK},
+        cliponaxis=False,
+        hovertemplate="%{y}:%{text}<extra></extra>",
+    )
+    return chart.style(
+        xaxis={**ratio_axis(ends, margin=0.14), "showgrid": True},
+        yaxis={"range": [len(names) - 0.5, -0.5], "showgrid": False, "type": "category"},
+    )
+
+
+def groups(table: pd.DataFrame, names: Sequence[str]) -> Chart:
+    """Rate ratios against the first group: the model's with intervals, and the crude ones."""
+    shown = table[["estimate", "lower", "upper", "crude"]].where(~table["weak"])
+    chart = Chart(x=tr("Rate ratio against the first group")).rule(x=1)
+    hover = "%{y}: %{x:.2f}<extra></extra>"
+    chart.points(
+        shown["estimate"],
+        names,
+        tr("Other things equal"),
+        interval=(shown["lower"], shown["upper"]),
+        horizontal=True,
+        hovertemplate=hover,
+    )
+    ring = {"symbol": "circle-open", "size": 9}
+    chart.points(
+        shown["crude"],
+        names,
+        tr("As reported"),
+        colour=theme.MUTED,
+        marker=ring,
+        hovertemplate=hover,
+    )
+    return chart.style(
+        xaxis=ratio_axis(shown.to_numpy(float).ravel()),
+        yaxis={"range": [len(names) - 0.5, -0.5], "type": "category"},
+    )
+
+
+def trend(table: pd.DataFrame) -> Chart:
+    """The week effects as ratios to the average week. Weeks with few cases are left out."""
+    shown = table[["ratio", "ratio_lower", "ratio_upper"]].where(~table["weak"])
+    middle = table["date"] + _HALF_WEEK
+    chart = Chart.over_time(tr("Ratio to the average week"), y_format=".2f").rule(y=1)
+    chart.band(middle, shown["ratio_lower"], shown["ratio_upper"], tr("95% interval"))
+    chart.line(middle, shown["ratio"], tr("Weekly trend"), mode="lines+markers", marker={"size": 5})
+    if table["incomplete"].any():
+        first, last = table.loc[table["incomplete"], "date"].iloc[[0, -1]]
+        label = tr("Not all reported yet")
+        chart.shade(first, last + pd.Timedelta(days=7), label, colour=theme.SERIES[1])
+    return chart.style(yaxis=ratio_axis(shown.to_numpy(float).ravel()))
+
+
+def effects(table: pd.DataFrame) -> Chart:
+    """One covariate's effect in each week or period, as a change in weekly cases."""
+    table = table[~table["weak"]]
+    change = np.expm1(table[["estimate", "lower", "upper"]])
+    ends = table["end"] + pd.Timedelta(days=1)
+    chart = Chart.over_time(tr("Change in weekly cases"), y_format="+.1%").rule(y=0)
+    steps = np.column_stack([table["start"], ends]).ravel()
+    chart.band(steps, change["lower"].repeat(2), change["upper"].repeat(2), tr("95% interval"))
+    chart.line(steps, change["estimate"].repeat(2), hoverinfo="skip")
+    middle = table["start"] + (ends - table["start"]) / 2
+    chart.points(middle, change["estimate"], tr("Effect"), marker={"size": 4})
+    return chart.style(yaxis={"tickformat": "+.0%"})
+
+
+def social_space(
+    points: pd.DataFrame, surface: pd.DataFrame, names: Sequence[str], selected: np.ndarray
+) -> Chart:
+    """The districts where friendships place them, on the social effect's surface."""
+    grid = surface.pivot(index="north", columns="east", values="effect")
+    reach = max(float(np.nanmax(np.abs(grid.to_numpy()))), 0.01)
+    ticks = np.array([-reach, 0, reach]) * 0.8
+    chart = Chart().add(
+        "heatmap",
+        x=grid.columns,
+        y=grid.index,
+        z=grid.to_numpy(),
+        zmin=-reach,
+        zmax=reach,
+        zsmooth="best",
+        colorscale=[[i / (len(BLUE_RED) - 1), colour] for i, colour in enumerate(BLUE_RED)],
+        colorbar={
+            "title": {"text": tr("Rate ratio"), "side": "right"},
+            "thickness": 10,
+            "len": 0.7,
+            "outlinewidth": 0,
+            "tickvals": plain(ticks),
+            "ticktext": [format_value(ratio, ".2f") for ratio in np.exp(ticks)],
+        },
+        hoverinfo="skip",
+    )
+    labels, hover = np.array(names, object), "%{text}<extra></extra>"
+    dots = {"size": 3.5, "opacity": 0.55}
+    chart.points(
+        points["east"], points["north"], colour=theme.INK, text=labels, marker=dots,
+        hovertemplate=hover,
+    )  # fmt: skip
+    chart.points(
+        points["east"][selected],
+        points["north"][selected],
+        tr("Selected"),
+        colour="white",
+        text=labels[selected],
+        marker={"size": 9, "line": {"color": theme.INK, "width": 2}},
+        hovertemplate=hover,
+    )
+    return chart.style(xaxis={"visible": False}, yaxis={"visible": False, "scaleanchor": "x"})
