@@ -47,3 +47,9 @@ def spec_without_matrices(ctx: Context) -> EcmSpec:
 
 def estimated_on(ctx: Context) -> tuple[str, ...]:
     return ctx.view.regions if ctx.get(SELECTION_ONLY) else ()
+
+
+def chosen_matrices(ctx: Context) -> dict[str, str]:
+    """The sidebar's matrices, by their parameter in the URL."""
+    both = {"weights": ctx.view.weights, "commuting": ctx.view.commuting}
+    return {role: name for role, name in both.items() if name != NONE}

@@ -24,7 +24,8 @@ from covdash.errors import InputError
 
 FORMAT_VERSION = 1
 PREFIX = "saved:"
-_NAME = re.compile(r"\w[\w .()+-]{0,59}")
+LONGEST_NAME = 60
+_NAME = re.compile(r"\w[\w .()+-]*")
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,9 @@ def save(dataset: Dataset, name: str, pairs: pd.DataFrame, *, replace: bool = Fa
     Another matrix of the same name is kept, unless ``replace`` is set.
     """
     name = _tidy(name)
-    if not _NAME.fullmatch(name):
+    if not name:
+        raise InputError("Give the matrix a name.")
+    if not _NAME.fullmatch(name) or len(name) > LONGEST_NAME:
         raise InputError(
             "'{name}' cannot name a matrix. Use up to 60 letters, digits, spaces and hyphens.",
             name=name,

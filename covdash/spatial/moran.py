@@ -20,12 +20,10 @@ def moran(values: pd.DataFrame, weights: Weights) -> pd.DataFrame:
     (Cliff and Ord 1981), on the index of ``values``. Regions with a NaN are left out. A row that
     is constant, or a matrix without links, gives NaN.
     """
-    values = values.dropna(axis="columns")
-    weights = weights.subset(weights.ids[weights.ids.isin(values.columns)])
+    weights, x = _known(values.to_numpy(float), values.columns, weights)
     w, n = weights.matrix, float(len(weights))
     if n < 4 or w.nnz == 0:
         return pd.DataFrame(np.nan, values.index, ["moran", "expected", "z", "p"])
-    x = values.reindex(columns=weights.ids).to_numpy(float)
     z = x - x.mean(axis=1, keepdims=True)
     squares = np.where(np.ptp(x, axis=1) > 0, (z**2).sum(axis=1), np.nan)
     s0 = w.sum()
@@ -55,9 +53,7 @@ def local_moran(
     conditional permutations; ``q``, adjusted by Benjamini and Hochberg; and ``cluster``, one of
     ``CLUSTERS``. Regions with a NaN are left out; islands have no ``p``.
     """
-    known = values.dropna()
-    weights = weights.subset(weights.ids[weights.ids.isin(known.index)])
-    x = known.reindex(weights.ids).to_numpy(float)
+    weights, (x,) = _known(values.to_numpy(float)[None], values.index, weights)
     table = pd.DataFrame(np.nan, weights.ids, ["moran", "p", "q"]).assign(cluster=CLUSTERS[0])
     if len(x) < 4 or np.ptp(x) == 0:
         return table
@@ -77,6 +73,13 @@ def false_discovery_rates(p: np.ndarray) -> np.ndarray:
     adjusted = np.full(len(p), np.nan)
     adjusted[order] = np.minimum.accumulate(scaled[::-1])[::-1]
     return adjusted
+
+
+def _known(values: np.ndarray, ids: pd.Index, weights: Weights) -> tuple[Weights, np.ndarray]:
+    """The matrix among the regions that have values, and those columns in its order."""
+    columns = ids.get_indexer(weights.ids)
+    known = np.append(~np.isnan(values).any(axis=0), False)[columns]
+    return weights if known.all() else weights.subset(weights.ids[known]), values[:, columns[known]]
 
 
 def _permutation_p(

@@ -1,6 +1,6 @@
 """The ``Weights`` type: a row-standardised sparse matrix whose rows and columns carry ids."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Self, TypeVar
 
@@ -72,9 +72,9 @@ class Weights:
         weights = pd.Series(row.data, self.ids[row.indices], name="weight")
         return weights.sort_values(ascending=False, kind="stable")
 
-    def subset(self, ids: Iterable[str]) -> "Weights":
+    def subset(self, ids: pd.Index | Sequence[str]) -> "Weights":
         """The links among some regions, in the order given, standardised afresh."""
-        chosen = pd.Index(list(ids), name=self.ids.name)
+        chosen = pd.Index(ids, name=self.ids.name)
         if chosen.equals(self.ids):
             return self
         positions = self.ids.get_indexer(chosen)
