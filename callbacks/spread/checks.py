@@ -23,7 +23,7 @@ def draw_predictions(ctx: Context) -> Content:
         chosen = ctx.dataset.regions.members(ctx.view.regions, "district")
         observed = ctx.dataset.counts("district").loc[fitted["date"], chosen]
         panels = {name: by_district(result, name)[chosen] for name in ("model", "benchmark")}
-        sums = {name: panel.to_numpy().sum(axis=1) for name, panel in panels.items()}
+        sums = {name: panel.to_numpy()[-len(fitted) :].sum(axis=1) for name, panel in panels.items()}
         fitted = fitted.assign(observed=observed.to_numpy().sum(axis=1), **sums)
     lags = min(BENCHMARK_ORDER, int(result.diagnostic("lags")))
     return Content(texts.predictions(fitted, ctx.place), chart=charts.predictions(fitted, lags))
@@ -83,7 +83,7 @@ HOW_LAGS = Message(
 )
 HOW_TESTS = Message(
     "In Pesaran's CIPS test, a small p means that a series returns to a level. The model needs "
-    "that of its long-run residuals. The p-values come from 399 simulated panels. In the "
+    "that of its long-run residuals. The p-values come from simulated panels. In the "
     "Breusch-Godfrey test, a small p means that errors carry over in time; the clustered "
     "intervals allow for that, but the estimates may shift with more lags."
 )

@@ -91,10 +91,10 @@ HOW_SUMMARY = Message(
     "much. An island has no link."
 )
 HOW_RANKING = Message(
-    "The later half of the window is cut into four blocks. For each, the model is estimated on the "
-    "dates before it, and then predicts one date ahead where the cases will be. The table gives the "
-    "fall in that error against a model with no matrix. Savings are small, because most of a day's "
-    "count is chance and the district's own past."
+    "The later half of the window is cut into four blocks. For each, the model is estimated on "
+    "the dates before it, and then predicts one date ahead where the cases will be. The table "
+    "gives the fall in that error against a model with no matrix. Savings are small, because most "
+    "of a day's count is chance and the district's own past."
 )
 
 LINKS = Panel("links", Message("Links"), draw_links, HOW_LINKS, options=[SHOWN])

@@ -25,6 +25,7 @@ MODEL = Model(
         "moran": extras.moran_by_day,
         "ages": extras.by_age,
         "residuals": extras.residuals,
+        "hot-spots": extras.hot_spot_list,
         "clusters": clusters.find_clusters,
         "ranking": ranking.rank_matrices,
         "neighbours": neighbours.neighbours,

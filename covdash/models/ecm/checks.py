@@ -19,6 +19,15 @@ def relative_rmse(design: Design, fit: Regression, *, calendar: bool = False) ->
     return float(np.sqrt(fit.squares / benchmark)) if benchmark > 0 else np.nan
 
 
+def with_day_effects(design: Design) -> Regression:
+    """The short run with a level for every day, in place of those for weeks and weekdays.
+
+    The neighbours' mean also carries the nation's ups and downs within a week, such as a holiday.
+    Errors clustered by region do not see that; this version is free of it.
+    """
+    return regress(design.outcome, design.regressors, None)
+
+
 def smeared_levels(design: Design, fit: Regression) -> np.ndarray:
     """Fitted cases: ``exp(fitted) * mean(exp(residual)) - 1`` (Duan 1983), and never below 0."""
     factor = np.exp(fit.residuals).mean()

@@ -15,10 +15,13 @@ ROUTES = ("spatial", "commuting", COMBINED)
 _FEWEST_ACTIVE = 5
 _FEWEST_CASES = 50
 
+# A table before it becomes a frame. Pandas would cost more than the regressions do.
+Columns = dict[str, np.ndarray]
+
 
 def intervals(
     estimates: np.ndarray, errors: np.ndarray, clusters: int, *, wide: bool = False
-) -> dict[str, np.ndarray]:
+) -> Columns:
     """The columns of an estimate, from Student's t on one degree less than there are clusters."""
     margin = stdtrit(clusters - 1, 0.975) * errors
     columns = {"estimate": estimates, "lower": estimates - margin, "upper": estimates + margin}
@@ -37,13 +40,13 @@ def term_sums(design: Design, fit: Regression, stretches: int = 1) -> dict[str, 
     return {term: np.pad(np.kron(np.eye(stretches), row), padding) for term, row in members.items()}
 
 
-def constant_effects(design: Design, fit: Regression) -> pd.DataFrame:
+def constant_effects(design: Design, fit: Regression) -> Columns:
     sums = term_sums(design, fit)
     columns = intervals(*fit.combine(np.vstack(list(sums.values()))), len(fit.influence))
-    return pd.DataFrame({"term": list(sums), **columns})
+    return {"term": np.array(list(sums)), **columns}
 
 
-def period_effects(design: Design, periods: Periods) -> tuple[pd.DataFrame, pd.DataFrame]:
+def period_effects(design: Design, periods: Periods) -> tuple[Columns, Columns]:
     """Effects per NPI period, and their change at each NPI date.
 
     Every period has a level of its own, so that a jump in mid-week is not taken for a new slope.
@@ -52,24 +55,23 @@ def period_effects(design: Design, periods: Periods) -> tuple[pd.DataFrame, pd.D
     edges = np.searchsorted(index, np.arange(len(periods) + 1))
     time_design = np.hstack([calendar_effects(design.dates), dummies(index)])
     fit = regress(design.outcome, design.regressors, time_design, edges.tolist())
-    sums = term_sums(design, fit, len(periods))
-    stretches = periods.table().assign(weak=_too_few_cases(design, edges))
+    sums, weak = term_sums(design, fit, len(periods)), _too_few_cases(design, edges)
+    starts, ends = np.array(periods.bounds, dtype="datetime64[s]").T
+    numbers = np.arange(1, len(periods) + 1)
 
-    after = stretches.iloc[1:].rename(columns={"start": "date"}).drop(columns="end")
-    after["weak"] |= stretches["weak"].to_numpy()[:-1]
-    changes = _table(fit, {term: np.diff(rows, axis=0) for term, rows in sums.items()}, after)
-    # The routes are read together, so they are one family of tests.
-    families = changes["term"].where(~changes["term"].isin(ROUTES), "routes").to_numpy(copy=True)
-    if "commuting" not in sums:
-        families[changes["term"] == COMBINED] = COMBINED  # The same tests as the neighbours'.
-    p, adjusted = changes["p"].to_numpy(), np.full(len(changes), np.nan)
+    steps = {term: np.diff(part, axis=0) for term, part in sums.items()}
+    changes = _table(fit, steps, weak[1:] | weak[:-1], period=numbers[1:], date=starts[1:])
+    # The routes are read together, so they are one family. With one matrix, it is the only route.
+    routes = ROUTES if "commuting" in sums else ()
+    families = np.where(np.isin(changes["term"], routes), "routes", changes["term"])
+    changes["p_holm"] = np.full(len(families), np.nan)
     for family in set(families):
-        adjusted[families == family] = holm(p[families == family])
-    changes["p_holm"] = adjusted
-    return _table(fit, sums, stretches), changes
+        tested = (families == family) & ~changes["weak"]
+        changes["p_holm"][tested] = holm(changes["p"][tested])
+    return _table(fit, sums, weak, period=numbers, start=starts, end=ends), changes
 
 
-def weekly_effects(design: Design, periods: Periods) -> pd.DataFrame:
+def weekly_effects(design: Design, periods: Periods) -> Columns:
     """Effects per calendar week, and the ``trend``: each week's level against the first."""
     weeks, firsts = np.unique(mondays(design.dates), return_index=True)
     edges = np.r_[firsts, len(design.dates)]
@@ -77,17 +79,30 @@ def weekly_effects(design: Design, periods: Periods) -> pd.DataFrame:
     sums = term_sums(design, fit, len(weeks))
     levels = np.eye(len(weeks), len(fit.coefficients), len(weeks) * len(design.terms))
     sums["trend"] = levels - levels[0]
-    starts = design.dates[firsts]
-    stretches = pd.DataFrame(
-        {
-            "period": np.arange(1, len(weeks) + 1),
-            "week": starts.strftime("%G-W%V"),
-            "start": starts,
-            "end": [*(starts[1:] - pd.Timedelta(days=1)), pd.Timestamp(periods.end)],
-            "weak": _too_few_cases(design, edges),
-        }
+    starts = design.dates[firsts].to_numpy("datetime64[s]")
+    return _table(
+        fit,
+        sums,
+        _too_few_cases(design, edges),
+        period=np.arange(1, len(weeks) + 1),
+        week=np.array(list(design.dates[firsts].strftime("%G-W%V"))),
+        start=starts,
+        end=np.append(starts[1:] - np.timedelta64(1, "D"), np.datetime64(periods.end)),
     )
-    return _table(fit, sums, stretches)
+
+
+def rows(table: Columns, kept: np.ndarray) -> Columns:
+    return {name: values[kept] for name, values in table.items()}
+
+
+def stacked(first: Columns, second: Columns) -> Columns:
+    """The rows of both, in the columns of the first."""
+    return {name: np.concatenate([values, second[name]]) for name, values in first.items()}
+
+
+def frame(table: Columns) -> pd.DataFrame:
+    """The table without the combined term, which is reported apart from the model's own."""
+    return pd.DataFrame(rows(table, table["term"] != COMBINED))
 
 
 def holm(p: np.ndarray) -> np.ndarray:
@@ -98,18 +113,21 @@ def holm(p: np.ndarray) -> np.ndarray:
     return adjusted
 
 
-def _table(fit: Regression, sums: dict[str, np.ndarray], stretches: pd.DataFrame) -> pd.DataFrame:
-    """One row per term and stretch."""
+def _table(
+    fit: Regression, sums: dict[str, np.ndarray], weak: np.ndarray, **described: np.ndarray
+) -> Columns:
+    """One row per term and stretch. ``weak`` and ``described`` have one value per stretch."""
     estimates, errors = fit.combine(np.vstack(list(sums.values())))
-    described = {name: np.tile(column.to_numpy(), len(sums)) for name, column in stretches.items()}
-    weak = described.pop("weak") | np.isnan(estimates)
-    columns = intervals(estimates, errors, len(fit.influence), wide=True)
-    terms = pd.array(np.repeat(list(sums), len(stretches)), dtype="str")
-    return pd.DataFrame({"term": terms, **described, **columns, "weak": weak})
+    return {
+        "term": np.repeat(list(sums), len(weak)),
+        **{name: np.tile(values, len(sums)) for name, values in described.items()},
+        **intervals(estimates, errors, len(fit.influence), wide=True),
+        "weak": np.tile(weak, len(sums)) | np.isnan(estimates),
+    }
 
 
-def _too_few_cases(design: Design, edges: np.ndarray) -> list[bool]:
-    return [
-        bool(part.any(axis=0).sum() < _FEWEST_ACTIVE or np.expm1(part).sum() < _FEWEST_CASES)
-        for part in np.split(design.outcome, edges[1:-1])
-    ]
+def _too_few_cases(design: Design, edges: np.ndarray) -> np.ndarray:
+    parts = np.split(design.outcome, edges[1:-1])
+    active = np.array([part.any(axis=0).sum() for part in parts])
+    cases = np.array([np.expm1(part).sum() for part in parts])
+    return (active < _FEWEST_ACTIVE) | (cases < _FEWEST_CASES)

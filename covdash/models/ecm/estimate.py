@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy.special import ndtr, ndtri
 
 from covdash.errors import InputError
 from covdash.models.ecm.checks import information_criteria
-from covdash.models.ecm.effects import constant_effects
+from covdash.models.ecm.effects import Columns, constant_effects, stacked
 from covdash.models.ecm.long_run import LongRun, fit_long_run
 from covdash.models.ecm.panel import Panel
 from covdash.models.ecm.short_run import Design, design
@@ -24,19 +23,18 @@ class Estimate:
     short_run: Regression
     lags: int
 
-    def table(self) -> pd.DataFrame:
+    def table(self) -> Columns:
         """The short run's sums, the combined one among them, and the long run's coefficients."""
         values, errors = self.long_run.coefficients, self.long_run.errors
         long_run = {
-            "term": [f"long_run_{channel.term}" for channel in self.panel.channels],
+            "term": np.array([f"long_run_{channel.term}" for channel in self.panel.channels]),
             "estimate": values,
             "lower": values - ndtri(0.975) * errors,
             "upper": values + ndtri(0.975) * errors,
             "se": errors,
             "p": 2 * ndtr(-np.abs(values / errors)),
         }
-        parts = [constant_effects(self.design, self.short_run), pd.DataFrame(long_run)]
-        return pd.concat(parts, ignore_index=True)
+        return stacked(constant_effects(self.design, self.short_run), long_run)
 
 
 def estimate(panel: Panel, spec: EcmSpec) -> Estimate:

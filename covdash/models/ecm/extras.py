@@ -11,8 +11,9 @@ from covdash.data.dataset import Dataset
 from covdash.errors import InputError
 from covdash.i18n import Message
 from covdash.models.ecm.checks import breusch_godfrey, information_criteria, relative_rmse
-from covdash.models.ecm.effects import COMBINED
+from covdash.models.ecm.effects import frame
 from covdash.models.ecm.estimate import Estimate, estimate
+from covdash.models.ecm.hotspots import hot_spots
 from covdash.models.ecm.long_run import fit_long_run
 from covdash.models.ecm.panel import load_panel
 from covdash.models.ecm.short_run import design
@@ -134,6 +135,13 @@ def by_age(dataset: Dataset, spec: EcmSpec) -> Result:
     return Result({"ages": pd.concat(tables, ignore_index=True)}, tuple(warnings))
 
 
+def hot_spot_list(dataset: Dataset, spec: EcmSpec) -> Result:
+    """``hot_spots``: every district's excess in the window's last seven days, ranked."""
+    spots = hot_spots(dataset, spec.periods.end, spec.weights)
+    inside = spots["region"].isin(dataset.regions.members(spec.regions, "district"))
+    return Result({"hot_spots": spots[inside].reset_index(drop=True)})
+
+
 def residuals(dataset: Dataset, spec: EcmSpec) -> Result:
     """``residuals``: the long run's ``u``, by date and region."""
     panel = load_panel(dataset, spec)
@@ -142,8 +150,7 @@ def residuals(dataset: Dataset, spec: EcmSpec) -> Result:
 
 
 def _labelled(found: Estimate, labels: dict[str, object]) -> pd.DataFrame:
-    table = found.table()
-    table = table[table["term"] != COMBINED]
+    table = frame(found.table())
     return table.assign(**labels)[[*labels, *table.columns]]
 
 

@@ -7,10 +7,9 @@ import pandas as pd
 
 from covdash.data.dataset import Dataset
 from covdash.i18n import Message
-from covdash.models.ecm.checks import autoregression, relative_rmse, smeared_levels
-from covdash.models.ecm.effects import COMBINED, intervals, period_effects, weekly_effects
+from covdash.models.ecm import checks, effects
+from covdash.models.ecm.effects import COMBINED, Columns
 from covdash.models.ecm.estimate import Estimate, estimate
-from covdash.models.ecm.hotspots import hot_spots
 from covdash.models.ecm.long_run import RHO_LIMIT
 from covdash.models.ecm.panel import load_panel
 from covdash.models.ecm.spec import EcmSpec
@@ -27,33 +26,27 @@ def fit(dataset: Dataset, spec: EcmSpec) -> Result:
     report(0.4)
     design, short_run = found.design, found.short_run
     if spec.effects == "week":
-        effects, tests = weekly_effects(design, spec.periods), {}
+        varying, tests = effects.weekly_effects(design, spec.periods), {}
     else:
-        effects, changes = period_effects(design, spec.periods)
-        tests = {"changes": changes}
+        varying, changes = effects.period_effects(design, spec.periods)
+        tests = {"changes": pd.DataFrame(changes)}
     report(0.7)
-    estimates = found.table()
+    constant = found.table()
+    total = _combined(constant)
+    by_day = _combined(effects.constant_effects(design, checks.with_day_effects(design)))
+    whole_window = {**total, "period": np.array([0]), "weak": np.isnan(total["estimate"])}
     levels = {
-        "model": smeared_levels(design, short_run),
-        "benchmark": smeared_levels(design, autoregression(design, BENCHMARK_ORDER)),
+        "model": checks.smeared_levels(design, short_run),
+        "benchmark": checks.smeared_levels(design, checks.autoregression(design, BENCHMARK_ORDER)),
     }
-    spots = hot_spots(dataset, spec.periods.end, spec.weights)
+    fitted = {"date": design.dates, "observed": np.expm1(design.outcome).sum(axis=1).round()}
     tables = {
-        "estimates": _without_combined(estimates),
-        "effects": _without_combined(effects),
+        "estimates": effects.frame(constant),
+        "effects": effects.frame(varying),
         **tests,
-        "combined": _combined(estimates, effects),
+        "combined": pd.DataFrame(effects.stacked(whole_window, _combined(varying))),
         "coefficients": _coefficients(found),
-        "fitted": pd.DataFrame(
-            {
-                "date": design.dates,
-                "observed": np.expm1(design.outcome).sum(axis=1).round(),
-                **{name: values.sum(axis=1) for name, values in levels.items()},
-            }
-        ),
-        "hot_spots": spots[spots["hot"] & spots["region"].isin(found.panel.ids)]
-        .drop(columns="hot")
-        .reset_index(drop=True),
+        "fitted": pd.DataFrame(fitted | {name: x.sum(axis=1) for name, x in levels.items()}),
         "diagnostics": diagnostics(
             observations=design.outcome.size,
             regions=len(found.panel.ids),
@@ -61,49 +54,60 @@ def fit(dataset: Dataset, spec: EcmSpec) -> Result:
             lags=found.lags,
             islands=len(found.panel.channels[0].weights.islands),
             rmse=np.sqrt(short_run.squares / design.outcome.size),
-            relative_rmse=relative_rmse(design, short_run),
+            relative_rmse=checks.relative_rmse(design, short_run),
             smearing=np.exp(short_run.residuals).mean(),
+            combined_with_day_effects=by_day["estimate"][0],
         ),
         "_regions": pd.DataFrame({"region": found.panel.ids}),
-        "_dates": pd.DataFrame({"date": found.panel.dates}),
-        "_long_run": _flat(residual=found.long_run.residuals),
-        "_short_run": _flat(**levels),
+        "_panel": _flat(found.long_run.residuals, levels),
     }
-    return Result(tables, tuple(_warnings(dataset, found, estimates)))
+    warnings = [*_warnings(dataset, found, constant), *_fragility(total, by_day)]
+    return Result(tables, tuple(warnings))
 
 
 def by_district(result: Result, column: str) -> pd.DataFrame:
     """Dates x districts of a fit: the long run's ``residual``, or the cases that the ``model``
-    or the ``benchmark`` fits."""
-    ids = pd.Index(result["_regions"]["region"], name="id")
-    table = result["_long_run" if column == "residual" else "_short_run"]
-    values = table[column].to_numpy().reshape(-1, len(ids))
-    return pd.DataFrame(values, pd.DatetimeIndex(result["_dates"]["date"])[-len(values) :], ids)
+    or the ``benchmark`` fits, which are NaN on the dates that only supply lags."""
+    ids, fitted = pd.Index(result["_regions"]["region"], name="id"), result["fitted"]["date"]
+    values = result["_panel"][column].to_numpy().reshape(-1, len(ids))
+    step = fitted.iloc[1] - fitted.iloc[0]
+    dates = pd.date_range(end=fitted.iloc[-1], periods=len(values), freq=step, name="date")
+    return pd.DataFrame(values, dates, ids)
 
 
-def _flat(**panels: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame({name: values.astype("float32").ravel() for name, values in panels.items()})
+def _flat(residuals: np.ndarray, levels: dict[str, np.ndarray]) -> pd.DataFrame:
+    columns = np.full((1 + len(levels), residuals.size), np.nan, "float32")
+    for column, values in zip(columns, (residuals, *levels.values()), strict=True):
+        column[-values.size :] = values.ravel()
+    return pd.DataFrame(columns.T, columns=["residual", *levels])
 
 
-def _without_combined(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["term"] != COMBINED].reset_index(drop=True)
+def _combined(table: Columns) -> Columns:
+    return effects.rows(table, table["term"] == COMBINED)
 
 
-def _combined(estimates: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
-    """Both matrices' effects added up: over the whole window as period 0, then per period."""
-    overall = estimates[estimates["term"] == COMBINED].assign(period=0, weak=False)
-    parts = effects[effects["term"] == COMBINED]
-    return pd.concat([overall, parts[overall.columns]], ignore_index=True)
+def _fragility(total: Columns, by_day: Columns) -> Iterator[Message]:
+    """Warn if a level for every day changes the verdict, or much of the effect."""
+    gap = abs(total["estimate"][0] - by_day["estimate"][0])
+    verdicts_differ = (total["lower"][0] > 0) != (by_day["lower"][0] > 0)
+    if gap > max(0.1, 2 * by_day["se"][0]) or (verdicts_differ and gap > by_day["se"][0]):
+        yield Message(
+            "This result is fragile. If nationwide ups and downs from day to day are taken out, a "
+            "doubling goes with {value:+.0%} ({lower:+.0%} to {upper:+.0%}).",
+            value=2 ** by_day["estimate"][0] - 1,
+            lower=2 ** by_day["lower"][0] - 1,
+            upper=2 ** by_day["upper"][0] - 1,
+        )
 
 
 def _coefficients(found: Estimate) -> pd.DataFrame:
     design, fit = found.design, found.short_run
     values = fit.combine(np.eye(len(design.terms), len(fit.coefficients)))
-    columns = intervals(*values, len(found.panel.ids))
+    columns = effects.intervals(*values, len(found.panel.ids))
     return pd.DataFrame({"term": design.terms, "lag": design.lags, **columns})
 
 
-def _warnings(dataset: Dataset, found: Estimate, estimates: pd.DataFrame) -> Iterator[Message]:
+def _warnings(dataset: Dataset, found: Estimate, estimates: Columns) -> Iterator[Message]:
     panel = found.panel
     for channel in panel.channels:
         islands = channel.weights.islands
@@ -115,6 +119,11 @@ def _warnings(dataset: Dataset, found: Estimate, estimates: pd.DataFrame) -> Ite
                 names=dataset.regions.names(islands[:3]),
                 count=len(islands),
             )
+    if panel.dates[-1].date() > dataset.complete_until:
+        yield Message(
+            "Reports after {day} are incomplete, which can distort the last period.",
+            day=dataset.complete_until,
+        )
     if len(panel.ids) < _FEW_CLUSTERS:
         yield Message(
             "With only {count} districts, the estimates and their intervals are rough.",
@@ -125,7 +134,7 @@ def _warnings(dataset: Dataset, found: Estimate, estimates: pd.DataFrame) -> Ite
             "The long-run effect of the neighbours is at the limit of its range, so do not rely "
             "on it. A matrix with fewer links may suit these data better."
         )
-    if estimates["estimate"].isna().any():
+    if np.isnan(estimates["estimate"]).any():
         yield Message("Some effects cannot be estimated, because cases vary too little.")
     if np.mean(found.design.outcome == 0) > 0.9:
         yield Message(

@@ -8,7 +8,8 @@ from covdash.progress import current_progress, report
 
 # Pesaran's bounds on each region's statistic, for the model with an intercept.
 _TRUNCATION = (-6.19, 2.61)
-_REPLICATES = 399
+# Small panels are cheap, so they get more replicates.
+_SIMULATED_CELLS, _REPLICATES = 10_000_000, (399, 1999)
 # Beyond these sizes, the statistic's null distribution hardly moves.
 _MOST_REGIONS, _MOST_STEPS = 400, 100
 
@@ -67,7 +68,7 @@ def _dot(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 @lru_cache(maxsize=32)
 def _null(steps: int, regions: int, lags: int, centred: bool) -> np.ndarray:
     random, statistics = np.random.default_rng(0), []
-    for _ in range(_REPLICATES):
+    for _ in range(int(np.clip(_SIMULATED_CELLS // (steps * regions), *_REPLICATES))):
         report(current_progress().fraction)
         walks = random.standard_normal((steps, regions)).cumsum(axis=0)
         if centred:

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import block_diag
 
 # Cells held at a time while multiplying: small enough to stay in the processor's cache.
@@ -50,14 +51,14 @@ class Regression:
 def regress(
     outcome: np.ndarray,
     regressors: Sequence[np.ndarray],
-    time_design: np.ndarray,
+    time_design: np.ndarray | None,
     edges: Sequence[int] | None = None,
 ) -> Regression:
     """Regress ``outcome`` on ``regressors`` (all steps x regions), region effects and time effects.
 
-    ``time_design`` is steps x effects and must span a constant. Stretch k runs from ``edges[k]``
-    to before ``edges[k + 1]``, and may be empty. The small-sample factor is Stata's for region
-    effects nested in the clusters: ``N / (N - 1) * (n - 1) / (n - k)``.
+    ``time_design`` is steps x effects and must span a constant; None is an effect for every step.
+    Stretch k runs from ``edges[k]`` to before ``edges[k + 1]``, and may be empty. The small-sample
+    factor is ``N / (N - 1) * (n - 1) / (n - k)``, where k leaves out the region effects.
     """
     steps, regions = outcome.shape
     stretches = [slice(*pair) for pair in pairwise(edges or (0, steps))]
@@ -70,7 +71,10 @@ def regress(
     region_sums = np.concatenate([part[:width] for part in sums]).T
     outcome_sums = np.sum([part[width] for part in sums], axis=0)
     step_means = block_diag(*(means[rows, :width] for rows in stretches))
-    to_effects = np.linalg.pinv(time_design, rcond=1e-10)
+    if time_design is None:
+        time_design = to_effects = sparse.eye_array(steps, format="csr")
+    else:
+        to_effects = np.linalg.pinv(time_design, rcond=1e-10)
     explained = to_effects @ step_means
     free_means = step_means - time_design @ explained
 
@@ -95,7 +99,7 @@ def regress(
         scores[block] += [np.einsum("ti,ti->i", x[rows], residuals[rows]) for x in regressors]
     on_slopes = inverse @ scores
     on_effects = to_effects @ residuals / regions - explained @ on_slopes
-    used = len(slopes) - undetermined.shape[1] + round(np.trace(to_effects @ time_design))
+    used = len(slopes) - undetermined.shape[1] + round((to_effects @ time_design).trace())
     factor = regions / (regions - 1) * (outcome.size - 1) / max(outcome.size - used, 1)
     return Regression(
         np.r_[slopes, time_effects],
