@@ -10,6 +10,11 @@ PAGE = Page(
     Message("How does it travel, and where are the hot spots?"),
     tabs=[overview.TAB, weeks.TAB, patterns.TAB, matrices.TAB, checks.TAB],
     finding=overview.FINDING,
-    layers=[overview.HOT_SPOT_LAYER, patterns.CLUSTER_LAYER, patterns.RESIDUAL_LAYER, matrices.LINKS],
+    layers=[
+        overview.HOT_SPOT_LAYER,
+        patterns.CLUSTER_LAYER,
+        patterns.RESIDUAL_LAYER,
+        matrices.LINKS,
+    ],
     commands=own_matrices.COMMANDS,
 )

@@ -23,7 +23,9 @@ def draw_predictions(ctx: Context) -> Content:
         chosen = ctx.dataset.regions.members(ctx.view.regions, "district")
         observed = ctx.dataset.counts("district").loc[fitted["date"], chosen]
         panels = {name: by_district(result, name)[chosen] for name in ("model", "benchmark")}
-        sums = {name: panel.to_numpy()[-len(fitted) :].sum(axis=1) for name, panel in panels.items()}
+        sums = {
+            name: panel.to_numpy()[-len(fitted) :].sum(axis=1) for name, panel in panels.items()
+        }
         fitted = fitted.assign(observed=observed.to_numpy().sum(axis=1), **sums)
     lags = min(BENCHMARK_ORDER, int(result.diagnostic("lags")))
     return Content(texts.predictions(fitted, ctx.place), chart=charts.predictions(fitted, lags))

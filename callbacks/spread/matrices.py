@@ -50,7 +50,9 @@ def draw_summary(ctx: Context) -> Content:
     matrices = tuple(built.values())
     summaries = dataset.prepared(("summaries", matrices), lambda: [summarise(m) for m in matrices])
     if len(matrices) == 2:
-        headline = texts.likeness(dataset.prepared(("overlap", matrices), lambda: overlap(*matrices)))
+        headline = texts.likeness(
+            dataset.prepared(("overlap", matrices), lambda: overlap(*matrices))
+        )
     else:
         headline = tr("A district has {count:.1f} links on average.", count=summaries[0]["mean"])
     islands = [

@@ -18,6 +18,7 @@ def _warm() -> None:
 MODEL = Model(
     EcmSpec,
     fit,
+    version=2,
     extras={
         "specifications": extras.specifications,
         "lags": extras.lag_choice,
