@@ -6,7 +6,7 @@ import pandas as pd
 
 from covdash.errors import InputError
 from covdash.figures import contact_index as figures
-from covdash.figures.maps import MapData, Scale
+from covdash.figures.maps import MapData
 from covdash.i18n import Message, format_value, tr
 from covdash.models.contact_index import ContactIndexSpec, places
 from covdash.models.contact_index.spec import choose_source, sources_of, span
@@ -101,14 +101,14 @@ def draw_detection(ctx: Context) -> Content:
     return Content(texts.detection(result), chart=figures.detection(result))
 
 
-def _values_for_scale(ctx: Context, source: str, level: str) -> pd.Series:
-    """Weeks from all over the data, so that every date gets the same colours."""
+def _typical_level(ctx: Context, source: str, level: str) -> float:
+    """The median over weeks from all over the data, so that every date gets the same colours."""
 
-    def sample() -> pd.Series:
+    def sample() -> float:
         first, last = span(ctx.dataset, source)
         ends = {last - (last - first) * i // _WEEKS_FOR_SCALE for i in range(_WEEKS_FOR_SCALE)}
         weeks = pd.concat(places.week_by_region(ctx.dataset, source, level, end) for end in ends)
-        return weeks.loc[~weeks["weak"], "index"].dropna()
+        return float(weeks.loc[~weeks["weak"], "index"].median())
 
     return ctx.dataset.prepared(("contact index scale", source, level), sample)
 
@@ -123,12 +123,12 @@ def draw_map(ctx: Context) -> Content:
         )
     level = ctx.view.level if ctx.view.level in levels else levels[0]
     week = places.week_by_region(ctx.dataset, source, level, day)
-    usual = _values_for_scale(ctx, source, level)
-    style = figures.number_format(usual.median())
+    usual = _typical_level(ctx, source, level)
+    style = figures.number_format(usual)
     data = MapData(
         level,
         week["index"].mask(week["weak"]),
-        Scale.sequential(usual),
+        figures.map_scale(usual),
         tr("Contact index"),
         day=day,
         subtitle=tr("{first:short} to {last:medium}", first=day - timedelta(6), last=day),
@@ -155,10 +155,12 @@ def _highest(ctx: Context, week: pd.DataFrame, day: date, style: str) -> str:
 
 
 SERIES = Panel(
-    "contact-series", Message("Contact index"), draw_series, texts.HOW_INDEX, width=12, height=230
+    "contact-series", Message("Contact index"), draw_series, texts.HOW_INDEX, width=12, height=320
 )
-LEAD = Panel("contact-lead", Message("Early warning"), draw_lead, texts.HOW_LEAD, height=300)
-LAYER = Panel("contact-index", Message("Contact index"), draw_map, texts.HOW_MAP, height=320)
+LEAD = Panel("contact-lead", Message("Lead over R"), draw_lead, texts.HOW_LEAD, height=300)
+LAYER = Panel(
+    "contact-index", Message("Contact index by district"), draw_map, texts.HOW_MAP, height=320
+)
 DEGREES = Panel("contact-degrees", Message("Gatherings"), draw_degrees, texts.HOW_DEGREES)
 DETECTION = Panel(
     "contact-detection", Message("What the phones see"), draw_detection, texts.HOW_DETECTION
@@ -178,6 +180,7 @@ TAB = Tab(
     "index",
     Message("Contact index"),
     [SERIES, LAYER, LEAD, DEGREES, DETECTION],
-    advanced=[SOURCE, R_KIND, PEOPLE],
+    options=[SOURCE, R_KIND],
+    advanced=[PEOPLE],
     shows=_shows,
 )

@@ -3,10 +3,13 @@
 import pandas as pd
 
 from covdash.figures import theme
-from covdash.figures.chart import Chart, axis
+from covdash.figures.chart import Chart, axis, plain
+from covdash.figures.maps import Scale
 from covdash.figures.table import Column, Table
 from covdash.i18n import format_value, tr
 from covdash.models.result import Result
+
+_LOG_TICKS = [digit * 10.0**power for power in range(-2, 7) for digit in (1, 2, 5)]
 
 
 def number_format(level: float) -> str:
@@ -18,13 +21,22 @@ def over_time(result: Result) -> Chart:
     """The index, with R on a second axis."""
     series = result["series"]
     days = series["date"]
-    chart = Chart.over_time(tr("Contact index"))
+    chart = Chart.over_time("")
     chart.points(
         days, series["index"], tr("Single days"), colour=theme.OBSERVED, marker={"size": 4}
     )
     chart.band(days, series["lower"], series["upper"])
     chart.line(days, series["smoothed"], tr("Contact index, 7 days"))
-    chart.style(yaxis={"rangemode": "tozero"})
+    # The weeks before a first lockdown would flatten all that follows.
+    steep = series["smoothed"].max() > 2.5 * series["smoothed"].median()
+    logarithmic = steep and series["smoothed"].min() > 0
+    scale = {"type": "log", "tickvals": _LOG_TICKS} if logarithmic else {"rangemode": "tozero"}
+    title = tr("Contact index (log scale)") if logarithmic else tr("Contact index")
+    margin = pd.Timedelta(days=1)
+    chart.style(
+        xaxis={"range": plain([days.iloc[0] - margin, days.iloc[-1] + margin])},
+        yaxis={**scale, "title": {"text": title}},
+    )
     if series["r"].notna().any():
         colour = theme.SERIES[1]
         name = tr("Published R") if result.diagnostic("r_published") else tr("R from the cases")
@@ -33,7 +45,8 @@ def over_time(result: Result) -> Chart:
             "R", overlaying="y", side="right", showgrid=False, hoverformat=".2f", tickmode="auto",
             color=colour,
         )  # fmt: skip
-        chart.style(yaxis2=right)
+        ticks = {"type": "log", "tickmode": "array", "tickvals": [0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5]}
+        chart.style(yaxis2=right | ticks if logarithmic else right)
     return chart
 
 
@@ -60,7 +73,7 @@ def degrees(result: Result, shown: list[int]) -> Chart:
         at_least = rows["share"][::-1].cumsum()[::-1]
         colour, dash = theme.SERIES[position], theme.DASHES[position]
         chart.line(rows["contacts"], at_least, name, colour=colour, dash=dash)
-    return chart.style(yaxis={"type": "log", "tickformat": ".4~%", "dtick": 1, "range": [-6, 0]})
+    return chart.style(yaxis={"type": "log", "tickformat": ".4~%", "dtick": 1})
 
 
 def detection(result: Result) -> Chart:
@@ -96,6 +109,12 @@ def by_day(result: Result) -> Table:
         Column("moment_ratio", "⟨k²⟩ / ⟨k⟩", ".3f"),
     ]
     return Table(result["series"].tail(7), columns, tr("What was observed in the last days"))
+
+
+def map_scale(typical: float) -> Scale:
+    """Classes around a typical level, each about a quarter above the last."""
+    middle = typical if typical > 0 else 1
+    return Scale.from_breaks([float(f"{middle * 1.25**step:.2g}") for step in range(-3, 4)])
 
 
 def intervals(week: pd.DataFrame, style: str) -> pd.Series:

@@ -18,7 +18,7 @@ from covdash.models.contact_index.track import WEEK, Track, by_day
 from covdash.models.reproduction import r_series
 from covdash.models.result import Result, diagnostics
 
-# A lead counts as clear if the correlation's lower bound is above this, and the lead's above 0.
+# A correlation counts as clear if its lower bound is above this.
 CLEAR_CORRELATION = 0.3
 _BOUNDS = ["estimate", "lower", "upper"]
 
@@ -51,7 +51,7 @@ def fit(dataset: Dataset, spec: ContactIndexSpec) -> Result:
     estimates = [_latest(track, last)]
     found = lead.find_lead(series["smoothed"], r)
     if found:
-        estimates.append(found.estimates.assign(weak=not _is_clear(found.estimates)))
+        estimates.append(_flagged(found.estimates))
     else:
         warnings.append(
             Message(
@@ -122,10 +122,12 @@ def _latest(track: Track, last: date) -> pd.DataFrame:
     return pd.concat([_levels(weeks.head(1), "last_week"), rows])
 
 
-def _is_clear(estimates: pd.DataFrame) -> bool:
+def _flagged(estimates: pd.DataFrame) -> pd.DataFrame:
+    """All is weak without a clear correlation, and the lead also if it may be none or too long."""
     rows = estimates.set_index("term")
-    inside = rows.at["lead_days", "lower"] > 0 and rows.at["lead_days", "estimate"] < lead.LEADS[-1]
-    return bool(inside and rows.at["correlation", "lower"] > CLEAR_CORRELATION)
+    linked = rows.at["correlation", "lower"] > CLEAR_CORRELATION
+    ahead = rows.at["lead_days", "lower"] > 0 and rows.at["lead_days", "estimate"] < lead.LEADS[-1]
+    return estimates.assign(weak=~(linked & (ahead | (estimates["term"] != "lead_days"))))
 
 
 def _histograms(track: DeviceTrack, spans: list[tuple[date, date]]) -> pd.DataFrame:

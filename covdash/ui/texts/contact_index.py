@@ -75,22 +75,25 @@ def change(result: Result, place: str) -> str:
 
 
 def lead(result: Result, place: str) -> str:
-    days, correlation = result.term("lead_days"), result.term("correlation")["estimate"]
+    days, correlation = result.term("lead_days"), result.term("correlation")
+    values = {"place": place, "correlation": correlation["estimate"]}
+    if correlation["weak"]:
+        return tr(
+            "In {place}, the index shows no clear link with R in this window (correlation at most "
+            "{correlation:.2f}).",
+            **values,
+        )
+    values |= {"days": days["estimate"], "lower": days["lower"], "upper": days["upper"]}
     if days["weak"]:
         return tr(
-            "In {place}, the index gave no clear early warning in this window (correlation with R "
-            "at most {correlation:.2f}).",
-            place=place,
-            correlation=correlation,
+            "In {place}, the index moved with R (correlation {correlation:.2f}), but its lead is "
+            "unclear: {lower:.0f} to {upper:.0f} days.",
+            **values,
         )
     return tr(
         "In {place}, R followed the index about {days:.0f} days later ({lower:.0f} to {upper:.0f}; "
         "correlation {correlation:.2f}).",
-        place=place,
-        days=days["estimate"],
-        lower=days["lower"],
-        upper=days["upper"],
-        correlation=correlation,
+        **values,
     )
 
 
