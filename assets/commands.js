@@ -29,12 +29,12 @@ window.covdash ??= {};
     return outcome;
   }
 
-  function action({ label, changes, command, fields, href, confirm, primary }, look = "") {
+  function action({ label, changes, command, fields, href, confirm, primary }, look = "", after = () => {}) {
     const kind = `${look} ${primary ? "primary" : ""}`;
     if (href) return covdash.el("a", { class: `button ${kind}`, href, download: true }, label);
     return covdash.button(label, async () => {
       if (confirm && !(await covdash.dialog.confirm(confirm))) return;
-      if (command) run(command, fields);
+      if (command) after(await run(command, fields));
       else covdash.url.change(changes);
     }, kind);
   }

@@ -10,7 +10,7 @@ from typing import Any
 import flask
 from dash import Dash
 
-from covdash.callbacks import pages
+from covdash.callbacks import pages, views
 from covdash.errors import InputError
 from covdash.i18n import speaking, tr
 from covdash.progress import CancelledError, Progress, watching
@@ -45,7 +45,7 @@ def register(app: Dash) -> None:
 
 
 def _outcome(name: str, query: str) -> dict[str, Any]:
-    command = pages.commands().get(name) or flask.abort(404)
+    command = {**pages.commands(), **views.COMMANDS}.get(name) or flask.abort(404)
     try:
         with tempfile.TemporaryDirectory(prefix="covdash-upload-") as folder:
             files = _save_uploads(Path(folder))

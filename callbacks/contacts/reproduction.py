@@ -106,7 +106,7 @@ def kinds_table(result: Result) -> Table:
     return Table(pd.DataFrame(rows), columns)
 
 
-def _on_the_maps_day(ctx: Context) -> tuple[date, pd.DataFrame]:
+def on_the_maps_day(ctx: Context) -> tuple[date, pd.DataFrame]:
     """The regions that have an R, by id, and its day. One fit serves every date of the slider."""
     dataset, view = ctx.dataset, ctx.view
     result = ctx.fit(ReproductionSpec(npi=(), all_regions=True, level=view.level))
@@ -123,13 +123,13 @@ def _on_the_maps_day(ctx: Context) -> tuple[date, pd.DataFrame]:
 
 def draw_map(ctx: Context) -> Content:
     ctx.dataset.require("shapes")
-    known_on, rows = _on_the_maps_day(ctx)
+    known_on, rows = on_the_maps_day(ctx)
     shown = figures.r_map(rows, ctx.view.level, ctx.view.day, known_on)
     return Content(texts.r_map(known_on, rows), map=shown)
 
 
 def draw_fastest(ctx: Context) -> Content:
-    known_on, rows = _on_the_maps_day(ctx)
+    known_on, rows = on_the_maps_day(ctx)
     ranked = rows.nlargest(_RANKED, "r7_lower").reset_index()
     ranked["name"] = [ctx.region_name(id_) for id_ in ranked["region"]]
     columns = [

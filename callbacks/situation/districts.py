@@ -3,13 +3,15 @@
 import pandas as pd
 
 from covdash.callbacks.situation.incidence import trend
+from covdash.callbacks.contacts import reproduction
 from covdash.data import incidence
+from covdash.errors import InputError
 from covdash.figures.geography import region_names
 from covdash.figures.table import Column, Table
 from covdash.i18n import Message, tr
 from covdash.models.ecm.hotspots import hot_spots
 from covdash.ui.content import Content
-from covdash.ui.context import Context
+from covdash.ui.context import Context, Pending
 from covdash.ui.page import Panel
 from covdash.ui.texts import incidence as texts
 
@@ -56,7 +58,11 @@ def _ranks(ctx: Context, by_district: pd.Series) -> pd.Series | float:
 
 
 def _reproduction(ctx: Context) -> pd.Series | float:
-    return float("nan")
+    """The table does not wait for R, and does without it where there is none."""
+    try:
+        return reproduction.on_the_maps_day(ctx)[1]["r7"]
+    except (Pending, InputError):
+        return float("nan")
 
 
 TABLE = Panel(

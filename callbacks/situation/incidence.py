@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from covdash.callbacks.measures import add_fit
 from covdash.data import incidence
 from covdash.figures import theme
 from covdash.figures.chart import Chart
@@ -71,9 +72,6 @@ def draw_trend(ctx: Context) -> Content:
 
 
 def draw_curve(ctx: Context) -> Content:
-    # Imported here: the Measures page is free to build on this one.
-    from covdash.callbacks import pages
-
     dataset, view = ctx.dataset, ctx.view
     cases = dataset.series(view.regions, view.start, view.end)
     sums = incidence.weekly_sums(dataset, view.regions).loc[cases.index]
@@ -84,10 +82,7 @@ def draw_curve(ctx: Context) -> Content:
         complete = dataset.series(view.regions, end=dataset.complete_until)
         mean = complete.rolling(7, center=True).mean().reindex(cases.index)
         chart.line(mean.index, mean, tr("7-day mean"), colour=theme.INK, width=1.2)
-    if "measures" in pages.pages():
-        from covdash.callbacks.measures import add_fit
-
-        add_fit(ctx, chart)
+    add_fit(ctx, chart)
     chart.style(yaxis={"rangemode": "tozero"})
     return Content(texts.curve_sentence(dataset, int(cases.sum()), sums, ctx.place), chart=chart)
 

@@ -91,7 +91,7 @@ class Chart:
                 "traceorder": "normal",
             },
             "xaxis": axis(x, showgrid=False, showline=True, ticks="outside", ticklen=3),
-            "yaxis": axis(y, hoverformat=y_format),
+            "yaxis": axis(y, hoverformat=y_format, ticklabelstandoff=4),
             "shapes": [],
             "annotations": [],
             "meta": {},
@@ -106,7 +106,7 @@ class Chart:
         day = "%-d. %b" if current_language() == "de" else "%-d %b"
         stops = [
             {"dtickrange": [None, 20 * 86_400_000], "value": day},
-            {"dtickrange": [20 * 86_400_000, None], "value": "%b\n%Y"},
+            {"dtickrange": [20 * 86_400_000, None], "value": "%b %Y"},
         ]
         return cls(y=y, y_format=y_format).style(
             xaxis={"type": "date", "hoverformat": f"%a {day} %Y", "tickformatstops": stops},

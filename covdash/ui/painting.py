@@ -10,7 +10,7 @@ from covdash.figures import maps, theme
 from covdash.figures.chart import Chart
 from covdash.figures.table import Table
 from covdash.i18n import format_value
-from covdash.ui.content import Content
+from covdash.ui.content import Content, Form
 from covdash.ui.context import Context
 from covdash.ui.page import Panel
 from covdash.ui.sidebar import in_force
@@ -44,15 +44,14 @@ def words(panel: Panel, content: Content) -> dict[str, Any]:
         "details": bool(content.details),
         "saves": bool(content.chart or content.map) or any(isinstance(t, Table) for t in tables),
         "actions": [asdict(action) for action in content.actions],
-        "forms": [
-            {
-                **asdict(form),
-                # As pairs: JavaScript would reorder keys that look like numbers.
-                "fields": [{**asdict(f), "choices": list(f.choices.items())} for f in form.fields],
-            }
-            for form in content.forms
-        ],
+        "forms": [form(one) for one in content.forms],
     }
+
+
+def form(source: Form) -> dict[str, Any]:
+    # Choices go as pairs: JavaScript would reorder keys that look like numbers.
+    fields = [{**asdict(field), "choices": list(field.choices.items())} for field in source.fields]
+    return {**asdict(source), "fields": fields}
 
 
 def details(content: Content) -> list[Any]:

@@ -29,5 +29,8 @@ def script_texts() -> dict[str, str]:
         "dropFiles": tr("Drop files here, or click to choose them"),
         "offline": tr("covdash is not answering. Is it still running? Your settings are safe."),
         "tooLarge": tr("The upload is too large. Use covdash import for a file of this size."),
+        "copyLink": tr("Copy link"),
+        "copied": tr("The link is copied. It works wherever covdash runs with this dataset."),
+        "viewsHint": tr("A view keeps the page, the districts, the NPI dates and the weights."),
         "views": tr("Saved views"),
     }

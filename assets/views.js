@@ -1,0 +1,47 @@
+// The dialog of saved views.
+window.covdash ??= {};
+
+(() => {
+  async function copy(link) {
+    const address = location.origin + link;
+    try {
+      await navigator.clipboard.writeText(address);
+      covdash.toast("done", covdash.texts.copied);
+    } catch {
+      // Browsers keep the clipboard from a page that is served over plain HTTP by another computer.
+      covdash.toast("link", address);
+    }
+  }
+
+  function row({ name, saved, link, actions }) {
+    const { el, button, texts, commands } = covdash;
+    const reopen = () => {
+      const url = new URL(link, location.href);
+      const language = new URLSearchParams(location.search).get("lang");
+      if (language) url.searchParams.set("lang", language);
+      covdash.dialog.close();
+      covdash.url.go(url);
+    };
+    return el("li", {}, button(name, reopen, "quiet"), el("span", { class: "hint" }, saved),
+      button(texts.copyLink, () => copy(link), "small"),
+      actions.map((action) => commands.action(action, "small", covdash.views.open)));
+  }
+
+  covdash.views = {
+    async open() {
+      const { el, button, texts, commands } = covdash;
+      const query = new URLSearchParams(location.search);
+      query.set("page", location.pathname);
+      const list = await fetch(`/views/list?${query}`).then((answer) => answer.json()).catch(() => null);
+      if (!list) return covdash.toast("error", texts.offline);
+      const save = commands.form(list.save, ({ error }) => error || covdash.views.open());
+      save.append(button(texts.copyLink, () => copy(list.link)));
+      covdash.dialog.open(texts.views,
+        el("p", {}, texts.viewsHint), save,
+        list.views.length > 0 && el("ul", { class: "views" }, list.views.map(row)),
+        ...list.errors.map((text) => el("p", { class: "note" }, text)),
+        commands.form(list.open, ({ error }) => error || covdash.dialog.close()));
+      save.querySelector("input").focus();
+    },
+  };
+})();
