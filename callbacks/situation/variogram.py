@@ -88,7 +88,8 @@ def draw_compact(ctx: Context) -> Content:
     result, period = _fitted(ctx, _period_on_map(ctx))
     chart = figures.variogram(result, period["period"], {"exponential": ""}, compact=True)
     _highlight(ctx, chart, period, compact=True)
-    return Content(texts.length(result, period), chart=chart)
+    notes = result.warnings if period["flag"] == "few_regions" else ()
+    return Content(texts.length(result, period), chart=chart, notes=notes)
 
 
 def draw_over_time(ctx: Context) -> Content:

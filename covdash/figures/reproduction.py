@@ -15,7 +15,7 @@ from covdash.models.result import Result
 
 # The same on every date, so that dates compare.
 _R_BREAKS = (0.7, 0.85, 0.95, 1.05, 1.2, 1.5)
-_R_TICKS = [0.25, 0.5, 1, 1.5, 2, 3, 5]
+_R_TICKS = [0.25, 0.5, 1, 1.5, 2.5, 5]
 _R_FLOOR = 0.001
 _CONTACTS = theme.SERIES[2]
 
@@ -49,6 +49,7 @@ def r_over_time(result: Result, kind: str, label: str, others: Mapping[str, pd.S
     high = np.clip(np.nan_to_num(value.max(), nan=1) * 1.2, 1.6, 6)
     # Logarithmic, so that halving and doubling lie equally far from 1.
     yaxis = {"type": "log", "range": np.log10([low, high]).tolist(), "tickvals": _R_TICKS}
+    yaxis["tickformat"] = "~g"
     return chart.rule(y=1, colour=theme.WORSE, dash="solid").style(yaxis=yaxis)
 
 

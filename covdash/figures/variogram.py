@@ -76,9 +76,10 @@ def add_own(chart: Chart, own: pd.DataFrame, place: str, *, compact: bool = Fals
     symbols = np.where(own["semivariance"] > ceiling, "triangle-up-open", "diamond-open").tolist()
     name = tr("{place} against the others", place=place)
     if compact:
+        font = {"size": 11, "color": theme.SERIES[4]}
         corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
         chart.style(margin={"t": 16}).layout["annotations"].append(
-            {"text": f"◇ {literal(name)}", "showarrow": False, "font": {"size": 11}, **corner}
+            {"text": f"◇ {literal(name)}", "showarrow": False, "font": font, **corner}
         )
     return chart.points(
         own["distance_km"],
@@ -147,10 +148,15 @@ def _lengths_on_y(chart: Chart, result: Result) -> tuple[float, float]:
     span = np.log10([low / 1.12, high * 1.12]).tolist()
     chart.style(yaxis={"type": "log", "range": span, "tickvals": ticks, "showgrid": False})
     chart.style(margin={"r": 92})
-    for km, label in ((district_km, tr("District size")), (state_km, tr("State size"))):
+    crowded = state_km < 2.5 * district_km
+    for km, label, away in (
+        (district_km, tr("District size"), "top"),
+        (state_km, tr("State size"), "bottom"),
+    ):
         if np.isfinite(km):
             text = f"{literal(label)}<br>{tr('{length} km', length=round(km))}"
             place = {"xref": "paper", "x": 1, "xanchor": "left", "y": float(np.log10(km))}
+            place["yanchor"] = away if crowded else "middle"
             chart.rule(y=km).layout["annotations"].append(
                 {"text": text, "align": "left", "showarrow": False, **place}
             )

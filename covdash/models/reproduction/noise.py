@@ -9,6 +9,7 @@ from covdash.models.reproduction.windows import quotient, shifted, trailing_sum,
 
 Z_95 = 1.959964
 _DAYS, _WEEKS = 28, 8
+_SMALL_CLUSTER = 3
 
 
 def dispersion(counts: np.ndarray, step_days: int) -> np.ndarray:
@@ -28,7 +29,12 @@ def dispersion(counts: np.ndarray, step_days: int) -> np.ndarray:
         share = quotient(week, week + shifted(week, -7))
         squares = (counts - share * both) ** 2
         expected, steps = share * (1 - share) * both * 6 / 7, _DAYS
-    return quotient(trailing_sum(squares, steps), trailing_sum(expected, steps), 1).clip(min=1)
+    measured = quotient(trailing_sum(squares, steps), trailing_sum(expected, steps), 1)
+    # The scatter of a large outbreak does not carry over to the small counts after it.
+    week = 7 // step_days
+    level = trailing_sum(counts, week) / trailing_sum(np.isfinite(counts), week).clip(min=1)
+    level[np.isnan(counts)] = np.inf
+    return measured.clip(1, _SMALL_CLUSTER + level)
 
 
 def weekday_factors(daily: np.ndarray) -> np.ndarray:

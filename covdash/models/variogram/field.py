@@ -63,7 +63,7 @@ def field_of(dataset: Dataset, sites: Sites, periods: Periods) -> Field:
 def _find_sites(dataset: Dataset, selection: Sequence[str]) -> Sites:
     wanted = dataset.regions.members(selection)
     centroids, population = centroids_km(dataset), dataset.population()
-    ids = wanted[wanted.isin(centroids.index) & (population[wanted] > 0).to_numpy()]
+    ids = wanted[(centroids.index.get_indexer(wanted) >= 0) & (population[wanted] > 0).to_numpy()]
     if len(ids) < MIN_REGIONS:
         if selection:
             raise InputError(

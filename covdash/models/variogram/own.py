@@ -19,7 +19,7 @@ def own_semivariance(
     """``distance_km`` and ``semivariance`` over the pairs that have a region in the selection."""
     sites = sites_of(dataset, spec.regions)
     pairs = sites.pairs
-    chosen = sites.ids.isin(dataset.regions.members(selection))
+    chosen = dataset.regions.members(selection).get_indexer(sites.ids) >= 0
     kept = np.flatnonzero(chosen[pairs.first] | chosen[pairs.second])
     per_pair = ("first", "second", "distance_km", "weight", "blocks")
     own = replace(pairs, **{name: getattr(pairs, name)[kept] for name in per_pair})

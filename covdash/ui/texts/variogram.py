@@ -123,7 +123,7 @@ def length(result: Result, period: pd.Series) -> str:
             cutoff=result.diagnostic("max_distance_km"),
         )
     return tr(
-        "From {span}, case rates are alike over about {length:,.0f} km ({range}).",
+        "{span}: case rates are alike over {length:,.0f} km ({range}).",
         span=span(period),
         length=period["length_km"],
         range=range_km(result, period["lower_km"], period["upper_km"]),
