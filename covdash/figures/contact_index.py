@@ -1,5 +1,7 @@
 """Charts and tables of the contact index."""
 
+from bisect import bisect
+
 import pandas as pd
 
 from covdash.figures import theme
@@ -9,6 +11,9 @@ from covdash.figures.table import Column, Table
 from covdash.i18n import format_value, tr
 from covdash.models.result import Result
 
+_ROUND_LEVELS = [
+    float(f"{digits}e{power}") for power in range(-3, 7) for digits in (10, 15, 20, 30, 40, 50, 60, 80)
+]
 _LOG_TICKS = [digit * 10.0**power for power in range(-2, 7) for digit in (1, 2, 5)]
 
 
@@ -112,9 +117,9 @@ def by_day(result: Result) -> Table:
 
 
 def map_scale(typical: float) -> Scale:
-    """Classes around a typical level, each about a quarter above the last."""
-    middle = typical if typical > 0 else 1
-    return Scale.from_breaks([float(f"{middle * 1.25**step:.2g}") for step in range(-3, 4)])
+    """Classes around a typical level, with round breaks each about a third above the last."""
+    middle = min(max(bisect(_ROUND_LEVELS, typical if typical > 0 else 1), 3), len(_ROUND_LEVELS) - 4)
+    return Scale.from_breaks(_ROUND_LEVELS[middle - 3 : middle + 4])
 
 
 def intervals(week: pd.DataFrame, style: str) -> pd.Series:
