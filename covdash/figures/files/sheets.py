@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,7 @@ from covdash.i18n import Message, tr
 
 # "plain" is for programs. Excel takes its separators from the computer's region, not the file.
 Dialect = Literal["plain", "en", "de"]
+DIALECTS = get_args(Dialect)
 
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 # Texts that Excel would turn into a number or a date, such as the id 09162 or the age group 5-14.

@@ -29,7 +29,7 @@ from covdash.figures import theme
 # Matplotlib's settings are global, so the server's threads take turns at drawing.
 DRAWING = threading.RLock()
 LEADING = 1.28
-_FALLBACK = "DejaVu Sans"  # Comes with matplotlib.
+FALLBACK_FONT = "DejaVu Sans"  # Comes with matplotlib.
 _SAVING: Any = {"pdf.fonttype": 42, "svg.fonttype": "path", "svg.hashsalt": "covdash"}
 
 
@@ -75,11 +75,11 @@ class Size:
 def font_family() -> str:
     """Arial, or its twin on Linux, where the computer has it."""
     bold = {font.name for font in font_manager.fontManager.ttflist if font.weight == 700}
-    return next((name for name in ("Arial", "Liberation Sans") if name in bold), _FALLBACK)
+    return next((name for name in ("Arial", "Liberation Sans") if name in bold), FALLBACK_FONT)
 
 
 def font(size: float, bold: bool = False) -> font_manager.FontProperties:
-    families = list(dict.fromkeys([font_family(), _FALLBACK]))
+    families = list(dict.fromkeys([font_family(), FALLBACK_FONT]))
     return font_manager.FontProperties(families, size=size, weight="bold" if bold else "normal")
 
 

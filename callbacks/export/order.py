@@ -1,0 +1,152 @@
+"""An order for an export: a view's query, plus the parameters that start with ``export-``.
+
+The page and the command line both place one, and the file records it, so it can be placed again.
+"""
+
+import math
+import re
+import unicodedata
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from urllib.parse import urlencode
+
+from covdash.backend.fitting import lookup
+from covdash.callbacks import pages
+from covdash.errors import InputError
+from covdash.figures import suppression
+from covdash.figures.record import Record
+from covdash.i18n import Message, current_language
+from covdash.models.result import Result
+from covdash.models.spec import Spec
+from covdash.ui.content import Content
+from covdash.ui.context import Context
+from covdash.ui.page import Panel
+from covdash.ui.view import View
+
+SIZES = {
+    "a4": Message("A4 page, 300 dpi"),
+    "slide": Message("Slide, 16:9"),
+    "square": Message("Square post"),
+}
+SERIES = {
+    "none": Message("One map, as on the screen"),
+    "week": Message("One map per week"),
+    "period": Message("One map per NPI period"),
+}
+HIGHEST_THRESHOLD = 10
+# What a map of the case counts alone rests on.
+_CORE_LAYERS = ("cases", "population", "shapes")
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+
+
+class _NoCostlyFits(Context):
+    """Waits for fits like any context without a pool, but starts none that needs a click."""
+
+    def fit_on_demand(
+        self, spec: Spec, extra: str | None = None, *, name: str, offer: str, button: str
+    ) -> Result:
+        result = lookup(self._request(spec, extra))
+        if result is None:
+            raise InputError("This is not computed yet. Press '{button}' first.", button=button)
+        return result
+
+
+class Order:
+    """With ``patient``, the export also waits for fits that a page only starts on a click."""
+
+    def __init__(self, query: str, *, patient: bool = False) -> None:
+        self._patient = patient
+        self.view = view = View(query)
+        self.dataset = view.dataset
+        self.ctx = (Context if patient else _NoCostlyFits)(view)
+        self.size = self.choice("export-size", SIZES)
+        self.series = self.choice("export-series", SERIES)
+        # Counts from 1 to one less than this are withheld.
+        self.least = int(self.choice("export-suppress", map(str, range(HIGHEST_THRESHOLD + 1))))
+        self.extent = self._extent()
+
+    def choice(self, key: str, choices: Iterable[str]) -> str:
+        """A parameter that must be one of ``choices``, by default the first."""
+        known = list(choices)
+        text = self.view.text(key) or known[0]
+        if text not in known:
+            raise InputError(
+                "'{value}' is no value for {key}. Choose from {choices}.",
+                value=text,
+                key=key,
+                choices=known,
+            )
+        return text
+
+    def changed(self, changes: Mapping[str, str | Sequence[str]]) -> "Order":
+        return Order(urlencode(self._parameters() | dict(changes), True), patient=self._patient)
+
+    @cached_property
+    def panel(self) -> Panel:
+        return pages.panel(self.view.text("export-panel") or "map")
+
+    @cached_property
+    def content(self) -> Content:
+        return self.panel.draw(self.ctx)
+
+    @property
+    def shown_panel(self) -> Panel:
+        """The panel, or the layer that it shows if it is the Situation page's map."""
+        layers = pages.layers()
+        layer = layers.get(self.view.text("layer"), next(iter(layers.values())))
+        return layer if self.panel.id == "map" else self.panel
+
+    @property
+    def notes(self) -> list[str]:
+        return [suppression.explanation(self.least)] if self.least > 1 else []
+
+    def record(self, *, all_sources: bool = False) -> Record:
+        """A model's figure credits all publishers, as any of their layers may have gone in."""
+        counts_only = ("incidence", "trend", "curve")
+        layers: Collection[str] | None = _CORE_LAYERS
+        if all_sources or self.shown_panel.id not in counts_only:
+            layers = None
+        return Record(self.dataset, urlencode(self._parameters(), True, safe=",:"), layers)
+
+    def file(self, words: Sequence[object], kind: str, content: bytes) -> File:
+        """Named after the dataset and ``words``, in characters that every system accepts."""
+        name = "-".join(str(word) for word in (self.dataset.name, *words) if word)
+        plain = unicodedata.normalize("NFKD", name.casefold()).encode("ascii", "ignore").decode()
+        return File(f"{re.sub('[^a-z0-9]+', '-', plain)[:120].strip('-')}.{kind}", content)
+
+    def _parameters(self) -> dict[str, str | Sequence[str]]:
+        """The query with its defaults spelled out, so that it means the same anywhere."""
+        view = self.view
+        spelled: dict[str, str | Sequence[str]] = {
+            "dataset": self.dataset.name,
+            "region": view.regions or "",
+            "start": str(view.start),
+            "end": str(view.end),
+            "date": str(view.day),
+            "level": view.level,
+            "weights": view.weights,
+            "commuting": view.commuting,
+            "lang": current_language(),
+        }
+        passing = {*spelled, "run", "token", "export-preview"}
+        return spelled | {key: v for key, v in view.parameters.items() if key not in passing}
+
+    def _extent(self) -> tuple[float, float, float, float] | None:
+        text = self.view.text("export-extent")
+        if not text:
+            return None
+        try:
+            west, south, east, north = map(float, text.split(","))
+        except ValueError:
+            west = south = east = north = math.nan
+        if not (0.001 < east - west < 1e5 and 0.001 < north - south < 1e5):
+            raise InputError(
+                "'{value}' is not a map extent. Give west, south, east and north in km.", value=text
+            )
+        return west, south, east, north

@@ -1,0 +1,82 @@
+"""What the Export dialog asks the server. Bad input is answered with ``{"error": sentence}``."""
+
+import logging
+from collections.abc import Callable
+from typing import Any
+
+import flask
+from dash import Dash
+
+from covdash.callbacks.export import files, menu
+from covdash.callbacks.export.order import File, Order
+from covdash.errors import InputError
+from covdash.i18n import speaking, tr
+from covdash.ui.language import request_language
+
+log = logging.getLogger(__name__)
+
+_MOST_DRAWING_BYTES = 50_000_000
+_MEDIA = {
+    "png": "image/png",
+    "svg": "image/svg+xml",
+    "gif": "image/gif",
+    "pdf": "application/pdf",
+    "html": "text/html",
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "geojson": "application/geo+json",
+    "gpkg": "application/geopackage+sqlite3",
+}
+
+
+def register(app: Dash) -> None:
+    server = app.server
+    map_kinds = ",".join([*files.PICTURES, *files.GEODATA, *files.SPREADSHEETS])
+
+    @server.get("/export/menu")
+    def export_menu() -> Any:
+        return _answer(menu.menu)
+
+    @server.get(f"/export/map.<any({map_kinds}):kind>")
+    def export_map(kind: str) -> Any:
+        preview = "export-preview" in flask.request.args
+        return _answer(lambda order: files.map_file(order, kind, preview=preview))
+
+    @server.get("/export/table.<any(json,csv,xlsx):kind>")
+    def export_table(kind: str) -> Any:
+        if kind == "json":
+            return _answer(menu.table_preview)
+        return _answer(lambda order: files.table_file(order, kind))
+
+    @server.get("/export/chart.json")
+    def export_chart_figure() -> Any:
+        return _answer(files.chart_to_draw)
+
+    @server.post("/export/chart.<any(png,svg):kind>")
+    def export_chart(kind: str) -> Any:
+        flask.request.max_content_length = _MOST_DRAWING_BYTES
+        drawing = flask.request.get_data()
+        return _answer(lambda order: files.chart_file(order, kind, drawing))
+
+    @server.get("/export/briefing.<any(pdf,html):kind>")
+    def export_briefing(kind: str) -> Any:
+        from covdash.callbacks.export.briefing import briefing_file
+
+        return _answer(lambda order: briefing_file(order, kind))
+
+
+def _answer(make: Callable[[Order], File | dict[str, Any]]) -> Any:
+    query = flask.request.query_string.decode(errors="replace")
+    with speaking(request_language(query)):
+        try:
+            made = make(Order(query))
+        except InputError as error:
+            return {"error": str(error)}
+        except Exception as error:
+            log.exception("An export failed.")
+            return {"error": tr("That did not work ({reason}).", reason=type(error).__name__)}
+    if not isinstance(made, File):
+        return made
+    headers = {"Content-Disposition": f"attachment; filename={made.name}"}
+    media = _MEDIA[made.name.rpartition(".")[2]]
+    return flask.Response(made.content, mimetype=media, headers=headers)

@@ -1,0 +1,134 @@
+"""``covdash export map`` and ``covdash export report``."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import parse_qs, urlencode
+
+import click
+
+from covdash.cli.terminal import dataset_option
+from covdash.errors import InputError
+from covdash.i18n import LANGUAGES, speaking
+
+_MAP_KINDS = ("png", "svg", "pdf", "gif", "geojson", "gpkg", "xlsx", "csv")
+_REPORT_KINDS = ("pdf", "html")
+
+
+@click.group("export")
+def command() -> None:
+    """Save a map or a briefing. No browser is needed."""
+
+
+def _shared_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Each option but --out and --view is named after its parameter in the dashboard's URL."""
+    options = [
+        dataset_option,
+        click.option("--region", multiple=True, metavar="ID", help="Select it. May be repeated."),
+        click.option("--date", metavar="DAY", help="Default: the last day with complete reports."),
+        click.option("--start", metavar="DAY", help="The window's first day."),
+        click.option("--end", metavar="DAY", help="The window's last day."),
+        click.option("--npi", metavar="DAY,DAY,...", help="NPI dates, or none."),
+        click.option("--suppress", metavar="N", help="Withhold case counts under N (at most 10)."),
+        click.option("--language", "lang", type=click.Choice(list(LANGUAGES)), help="Default: en."),
+        click.option(
+            "--view",
+            metavar="LINK",
+            help="Start from a dashboard link, or from the settings that an export records.",
+        ),
+        click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path)),
+    ]
+    for option in reversed(options):
+        function = option(function)
+    return function
+
+
+@command.command("map")
+@click.option("--layer", metavar="L", help="Default: incidence. An unknown one lists them all.")
+@click.option("--level", metavar="unit|district|state|nation", help="Default: the finest.")
+@click.option("--size", type=click.Choice(["a4", "slide", "square"]), help="Default: a4, 300 dpi.")
+@click.option("--series", type=click.Choice(["week", "period"]), help="A map per week or period.")
+@_shared_options
+def export_map(out: Path, view: str | None, **options: Any) -> None:
+    """Save a map as .png, .svg, .pdf or .gif, or its values as .geojson, .gpkg, .xlsx or .csv."""
+    from covdash.callbacks import pages
+    from covdash.callbacks.export.files import map_file
+
+    layer = options["layer"]
+    if layer and layer not in pages.layers():
+        raise InputError(
+            "There is no map layer '{layer}'. The layers are {layers}.",
+            layer=layer,
+            layers=list(pages.layers()),
+        )
+    options["export-panel"] = layer and "map"
+    _save(map_file, _MAP_KINDS, out, view, options)
+
+
+@command.command("report")
+@_shared_options
+def export_report(out: Path, view: str | None, **options: Any) -> None:
+    """Save a briefing on a district or state, as a two-page .pdf or as one .html file."""
+    from covdash.callbacks.export.briefing import briefing_file
+
+    _save(briefing_file, _REPORT_KINDS, out, view, options)
+
+
+def _save(
+    make: Callable[..., Any], kinds: Sequence[str], out: Path, view: str | None, options: dict
+) -> None:
+    from covdash.callbacks.export.order import Order
+    from covdash.data.store import write_atomically
+
+    kind = out.suffix.lower().removeprefix(".")
+    if kind not in kinds:
+        raise InputError(
+            "The name '{file}' does not tell the format. End it with one of {endings}.",
+            file=out.name,
+            endings=[f".{one}" for one in kinds],
+        )
+    parameters = _parameters(view, options)
+    language = parameters.get("lang", ["en"])[-1]
+    with speaking(language if language in LANGUAGES else "en"):
+        order = Order(urlencode(parameters, doseq=True), patient=True)
+        _refuse_problems(order.view.problems)
+        content = make(order, kind).content
+        _refuse_problems(order.view.problems)  # A panel's own options are read as it is drawn.
+    write_atomically(out, content)
+    out.chmod(0o644)
+    click.echo(f"Saved {out}")
+
+
+def _parameters(view: str | None, options: dict[str, Any]) -> dict[str, list[str]]:
+    from covdash.data.catalog import open_dataset
+    from covdash.models.spec import check_day, parse_day
+
+    query = (view or "").partition("#")[0]
+    parameters = parse_qs(query.partition("?")[2] or query, keep_blank_values=True)
+    renamed = {key: f"export-{key}" for key in ("size", "series", "suppress")}
+    renamed["dataset_name"] = "dataset"
+    for key, value in options.items():
+        if value:
+            parameters[renamed.get(key, key)] = [value] if isinstance(value, str) else list(value)
+    dataset = open_dataset(parameters.get("dataset", [None])[-1])
+    if not view:
+        parameters.setdefault("region", [""])
+    if options["date"]:
+        # The window widens to hold the date, unless the user has set it.
+        day = str(check_day(dataset, parse_day(options["date"])))
+        meta = dataset.meta
+        start = parameters.get("start", [meta.default_start or day])[-1]
+        end = parameters.get("end", [meta.default_end or day])[-1]
+        if day < str(parse_day(start)) and not options["start"]:
+            parameters["start"] = [str(dataset.first_date)]
+        elif day > str(parse_day(end)) and not options["end"]:
+            parameters["end"] = [str(dataset.last_date)]
+        elif not str(parse_day(start)) <= day <= str(parse_day(end)):
+            raise InputError("--date {day} lies outside --start and --end.", day=day)
+    return parameters
+
+
+def _refuse_problems(problems: dict[Any, Any]) -> None:
+    """A page falls back on defaults and says so. A script must not get a file it did not order."""
+    for problem in problems:
+        raise InputError(problem)
