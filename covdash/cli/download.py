@@ -18,10 +18,8 @@ def command(name: str, source: str | None) -> None:
     """
     from covdash.data import catalog
     from covdash.data.download import download
+    from covdash.data.quality import summary
 
     dataset = download(name, source)
     catalog.remember(name)
-    click.echo(
-        f"{name}: {dataset.tables['cases']['cases'].sum():,} cases in "
-        f"{len(dataset.regions.ids())} regions, {dataset.first_date} to {dataset.last_date}."
-    )
+    click.echo(summary(dataset))

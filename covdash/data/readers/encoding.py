@@ -36,8 +36,11 @@ def _as_windows(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(ERRORS, _as_windows)
 
 
-def detect_encoding(sample: bytes, reading: Reading) -> str:
-    """The encoding that the start of a file shows. An unclear code page is asked for."""
+def detect_encoding(sample: bytes, reading: Reading, stated: str = "") -> str:
+    """The encoding that the start of a file shows. An unclear code page is asked for.
+
+    ``stated`` is a code page that a file beside it names, such as "1250".
+    """
     for mark, encoding in _MARKS:
         if sample.startswith(mark):
             return encoding
@@ -49,10 +52,12 @@ def detect_encoding(sample: bytes, reading: Reading) -> str:
     sound = len(text) - len(text.encode("ascii", "ignore")) - broken
     if not broken or sound > 2 * broken:
         return "utf-8"
+    if page := re.search(r"125[0-8]|437|850|852|866|932|936|949", stated):
+        return f"cp{page[0]}"
     odd_place = _NOT_WESTERN.search(sample)
     if sound and not _NOT_WESTERN.search(_without_utf8(sample)):
         return "utf-8"
-    start = odd_place.start() if odd_place else re.search(rb"[\x80-\xff]|$", sample).start()  # type: ignore[union-attr]
+    start = odd_place.start() if odd_place else next(i for i, b in enumerate(sample) if b > 127)
     word = _WORD.findall(sample[max(0, start - 20) : start + 30])[0]
     return reading.ask(
         "encoding",

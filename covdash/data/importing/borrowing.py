@@ -1,0 +1,65 @@
+"""What a dataset takes over from the one that lends its geography."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from covdash.data.dataset import Dataset
+from covdash.data.importing.draft import Draft
+from covdash.data.importing.population import regroup
+from covdash.i18n import Message
+
+# Layers about one disease, such as a published R, stay behind.
+_NOT_LENT = ("cases", "official_r")
+
+
+def borrow(draft: Draft, lender: Dataset) -> set[str]:
+    """Take the lender's regions and layers, and return the names of those layers."""
+    lent = {name: lender.tables[name] for name in lender.tables if name not in _NOT_LENT}
+    own = {name: t for name, t in draft.tables.items() if name not in ("regions", "aliases")}
+    draft.tables = {**lent, **own}
+    extra = {key: value for key, value in draft.meta.extra.items() if key != "regions_from"}
+    sources = [
+        s
+        for s in lender.meta.sources
+        if not set(s.layers) & set(_NOT_LENT) or set(s.layers) & set(lent)
+    ]
+    draft.meta = replace(
+        draft.meta,
+        crs=lender.meta.crs,
+        simulated=lender.meta.simulated,
+        default_region=lender.meta.default_region,
+        sources=tuple(dict.fromkeys([*draft.meta.sources, *sources])),
+        extra=extra,
+    )
+    return set(lent) - set(own)
+
+
+def drop_unfitting(draft: Draft, borrowed: set[str]) -> None:
+    """Give back the borrowed layers that are about other dates than the cases."""
+    dates = draft.tables["cases"]["date"]
+    last = dates.max() + pd.Timedelta(days=6 if draft.meta.step == "week" else 0)
+    for name in borrowed - draft.imported:
+        table = draft.tables[name]
+        is_timed = ("date" in table and "region" in table) or name == "colocation"
+        if is_timed and not table["date"].between(dates.min(), last).any():
+            del draft.tables[name]
+
+
+def fit_ages(draft: Draft) -> Message | None:
+    """Put the population into the age groups of the cases, or remove it and say so."""
+    cases, table = draft.tables["cases"], draft.tables.get("age_population")
+    if table is None or "age" not in cases:
+        return None
+    fitted = regroup(table["age"].unique().tolist(), cases["age"].dropna().unique().tolist())
+    if fitted is None:
+        del draft.tables["age_population"]
+        return Message(
+            "The age groups of the population do not fit those of the cases, so they were not used."
+        )
+    if any(age != group for age, group in fitted.items()):
+        groups = table.assign(age=table["age"].map(fitted)).groupby(
+            ["region", "age", "sex"], as_index=False
+        )
+        draft.tables["age_population"] = groups["population"].sum()
+    return None

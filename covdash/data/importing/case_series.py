@@ -1,0 +1,128 @@
+"""The time axis of a case file: plausible dates, days or weeks, new or cumulative counts."""
+
+import re
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from covdash.data import limits
+from covdash.data.importing.case_rows import CaseRows, says_cumulative
+from covdash.data.importing.upload import Upload
+from covdash.data.readers.dates import monthly
+from covdash.data.readers.words import key
+from covdash.errors import InputError
+from covdash.i18n import Message
+
+KEYS = ("date", "region", "onset", "age", "sex")
+_STRAY_GAP_DAYS = 3 * 365
+_SAYS_NEW = re.compile("new|neu|daily|weekly|taglich|nouveau")
+
+
+def summed(rows: pd.DataFrame) -> pd.DataFrame:
+    """One row for each combination of date, region and details, with the counts as integers."""
+    keys = [name for name in KEYS if name in rows]
+    counts = rows.groupby(keys, dropna=False, observed=True).sum()
+    return counts.astype("int32" if counts.max(axis=None) < 2**31 else "int64").reset_index()
+
+
+def check_dates(upload: Upload, rows: pd.DataFrame) -> None:
+    file = upload.reading.file
+    days = np.sort(rows["date"].dropna().unique().to_numpy())
+    if not len(days):
+        raise InputError("{file} has no case with a date.", file=file)
+    gaps = np.diff(days) / np.timedelta64(1, "D")
+    if len(gaps) and gaps.max() > _STRAY_GAP_DAYS:
+        before = (rows["date"] <= days[gaps.argmax()]).to_numpy()
+        stray = rows["date"][before if before.mean() < 0.5 else ~before].dropna()
+        if stray.nunique() <= max(1, len(days) // 20):
+            raise InputError(
+                "{file}, row {row}: {day} lies years away from all other dates. Correct it.",
+                file=file,
+                row=stray.index[0],
+                day=stray.iloc[0],
+            )
+    limits.check(file, int(gaps.sum()), limits.DAYS, "days")
+
+
+def time_step(upload: Upload, found: CaseRows) -> Literal["day", "week"]:
+    """Decide between days and weeks, and date each week by its first day."""
+    if found.are_weeks:
+        return "week"
+    days = pd.DatetimeIndex(found.rows["date"].dropna().unique()).sort_values()
+    gaps = np.diff(days).astype("timedelta64[D]").astype(int)
+    header = key(upload.columns["date"] or "")
+    says_week = bool(re.search("week|woche|kw", header))
+    if len(gaps) >= 2 and gaps.min() >= 28 and (gaps % 7).any() and not found.is_listing:
+        raise monthly(upload.reading)
+    if (gaps % 7).any() or found.is_rki or not (says_week or (len(gaps) >= 2 and gaps.min() == 7)):
+        return "day"
+    answer = upload.reading.ask(
+        "week-date",
+        Message(
+            "{file} counts by week. Which day of the week does its date give?",
+            file=upload.reading.file,
+        ),
+        {"first": Message("The first day"), "last": Message("The last day")},
+        assume="last" if re.search("(?<!kal)(?<!cal)end", header) else "first",
+    )
+    if answer == "last":
+        found.rows["date"] -= pd.Timedelta(days=6)
+    return "week"
+
+
+def as_new_counts(upload: Upload, found: CaseRows) -> pd.DataFrame:
+    """Sum the rows, and turn running totals into new counts."""
+    rows = found.rows
+    if found.is_listing:
+        return summed(rows)
+    groups = [name for name in KEYS[1:] if name in rows]
+    totals = rows.groupby([*groups, "date"], dropna=False, observed=True).sum(min_count=1)
+    verdict = None
+    for what in ("cases", "deaths"):
+        if what not in totals:
+            continue
+        known = totals[what].notna().to_numpy() & totals.index.get_level_values("date").notna()
+        series = totals[what][known]
+        steps = series.groupby(level=groups, dropna=False, observed=True).diff()
+        verdict = _new_or_cumulative(upload, what, steps, verdict)
+        if verdict == "cumulative":
+            totals.loc[known, what] = steps.fillna(series).to_numpy()
+            if what == "cases" and (first := series[steps.isna()].sum()):
+                upload.reading.note(
+                    Message(
+                        "The running totals start at {count:,.0f} cases. These count on the first "
+                        "date of their region.",
+                        count=first,
+                    )
+                )
+    return summed(totals.reset_index())
+
+
+def _new_or_cumulative(upload: Upload, what: str, steps: pd.Series, of_cases: str | None) -> str:
+    """New counts go up and down. Running totals rise in uneven steps, and hardly ever fall."""
+    header = upload.columns[what] or ""
+    changes = steps.dropna().to_numpy()
+    rises, falls = (changes > 0).sum(), (changes < 0).sum()
+    dates = steps.index.get_level_values("date").nunique()
+    assume: str | None
+    if says_cumulative(header):
+        assume = "cumulative"
+    elif _SAYS_NEW.search(key(header)) or falls > 0.1 * rises:
+        assume = "new"
+    elif of_cases or "total" in key(header):
+        assume = of_cases or "cumulative"
+    elif dates < 5 or rises < 6:
+        assume = "new"
+    else:
+        is_uneven = (np.diff(changes) < -1).sum() > 2 * len(changes) / dates
+        assume = "cumulative" if dates >= 14 and rises >= 25 + 30 * falls and is_uneven else None
+    file = upload.reading.file
+    return upload.reading.ask(
+        "counts" if what == "cases" else "death-counts",
+        Message("Are the cases in {file} new cases, or cumulative totals?", file=file)
+        if what == "cases"
+        else Message("Are the deaths in {file} new deaths, or cumulative totals?", file=file),
+        {"new": Message("New in each day or week"), "cumulative": Message("Cumulative totals")},
+        assume=assume,
+    )

@@ -1,0 +1,50 @@
+"""A dataset while files are being added to it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from covdash.data.meta import Meta
+from covdash.data.readers.matching import RegionMatcher
+from covdash.data.regions import Regions
+
+
+@dataclass
+class Draft:
+    """``old_cases`` were there before this import. ``is_new`` holds while ids may still change."""
+
+    meta: Meta
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    old_cases: pd.DataFrame | None = None
+    is_new: bool = False
+    # The layers that files of this import have set so far.
+    imported: set[str] = field(default_factory=set)
+    _matcher: tuple[Any, Any, RegionMatcher] | None = None
+
+    @property
+    def matcher(self) -> RegionMatcher:
+        regions, aliases = self.tables["regions"], self.tables.get("aliases")
+        known = self._matcher
+        if known is None or known[0] is not regions or known[1] is not aliases:
+            known = self._matcher = (regions, aliases, RegionMatcher(regions, aliases))
+        return known[2]
+
+    @property
+    def regions(self) -> Regions:
+        return Regions(self.tables["regions"])
+
+    @property
+    def grows(self) -> bool:
+        """Whether the regions are those that case files name, so that a new name is a new one."""
+        return "regions" not in self.tables or self.meta.extra.get("regions_from") == "cases"
+
+    def record(self, **extra: Any) -> None:
+        self.meta = replace(self.meta, extra={**self.meta.extra, **extra})
+
+    def extended(self, layer: str, table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+        """A table after those of earlier files of this import. For the same keys, the last wins."""
+        if layer not in self.imported:
+            return table
+        both = pd.concat([self.tables[layer], table])
+        return both.drop_duplicates(keys, keep="last", ignore_index=True)

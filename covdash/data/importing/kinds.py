@@ -1,0 +1,169 @@
+"""The kinds of file that can be imported, in the order in which they are read.
+
+Each is a flag of ``covdash import`` and a choice on the Data page.
+"""
+
+from dataclasses import dataclass
+
+from covdash.i18n import Message
+
+
+@dataclass(frozen=True)
+class Kind:
+    """``reader`` names a function ``(upload, draft) -> tables``, which is imported when needed.
+
+    ``roles`` are the columns that a user can set. ``template`` is an example file. A table is
+    guessed to be of this kind if each pattern of one of the ``signs`` matches a header's key.
+    A kind that takes ``several`` files has its reader called for each in turn.
+    """
+
+    label: Message
+    help: str
+    reader: str
+    roles: tuple[str, ...] = ()
+    template: str = ""
+    signs: tuple[tuple[str, ...], ...] = ()
+    several: bool = False
+
+
+ROLES = {
+    "date": Message("Date or week"),
+    "year": Message("Year"),
+    "region": Message("Region"),
+    "region-name": Message("Name of the region"),
+    "state": Message("State"),
+    "cases": Message("Cases"),
+    "deaths": Message("Deaths"),
+    "population": Message("Population"),
+    "onset": Message("Onset of symptoms"),
+    "age": Message("Age"),
+    "sex": Message("Sex"),
+    "shape-id": Message("Id of the shape"),
+    "origin": Message("From (home)"),
+    "destination": Message("To (work)"),
+    "value": Message("Value"),
+    "name": Message("Name"),
+    "zone": Message("Zone"),
+    "category": Message("Category"),
+}
+
+_HERE = "covdash.data.importing"
+_PAIRS = ("origin", "destination", "value")
+_SERIES = ("date", "region", "value")
+_POPULATION = ("region", "population", "age", "sex", "date")
+
+KINDS = {
+    "cases": Kind(
+        Message("Cases"),
+        "Cases by region and date: long, wide or one row per case.",
+        f"{_HERE}.cases:read_cases",
+        (
+            "date",
+            "year",
+            "region",
+            "region-name",
+            "state",
+            "cases",
+            "deaths",
+            "population",
+            "onset",
+            "age",
+            "sex",
+        ),
+        "date,region,cases,deaths\n2024-03-04,Northfield,12,0\n2024-03-04,Southport,7,1\n"
+        "2024-03-05,Northfield,9,0\n2024-03-05,Southport,11,0\n",
+        signs=(("anzahlfall",), ("(new)?cases|falle",)),
+    ),
+    "shapes": Kind(
+        Message("Shapes"),
+        "Outlines: GeoJSON, GeoPackage or shapefile (also zipped), in any projection.",
+        f"{_HERE}.outlines:read_outlines",
+        ("shape-id",),
+    ),
+    "population": Kind(
+        Message("Population"),
+        "Inhabitants by region, and by age and sex if the file has them.",
+        f"{_HERE}.population:read_population",
+        _POPULATION,
+        "region,population\nNorthfield,152000\nSouthport,98500\n",
+    ),
+    "age-population": Kind(
+        Message("Population by age and sex"),
+        "Inhabitants by region, age and sex.",
+        f"{_HERE}.population:read_age_population",
+        _POPULATION,
+        "region,age,sex,population\nNorthfield,15-34,female,18200\nNorthfield,15-34,male,18900\n"
+        "Northfield,35-59,female,25100\nNorthfield,35-59,male,24800\n",
+    ),
+    "flows": Kind(
+        Message("Commuter flows"),
+        "Commuters from home to work: pairs or a matrix.",
+        f"{_HERE}.pairs:read_flows",
+        _PAIRS,
+        "origin,destination,commuters\nNorthfield,Southport,3400\nSouthport,Northfield,1250\n",
+        signs=(("wohnort", "arbeitsort"), ("commuters|pendler|flows?",)),
+        several=True,
+    ),
+    "zones": Kind(
+        Message("Commuting zones"),
+        "The commuting zone of each district.",
+        f"{_HERE}.lists:read_zones",
+        ("region", "zone"),
+        "region,zone\nNorthfield,Coast\nSouthport,Coast\n",
+        signs=(("(commuting)?zone|arbeitsmarktregion",),),
+    ),
+    "connectedness": Kind(
+        Message("Social connectedness"),
+        "Social ties between regions, such as Meta's index.",
+        f"{_HERE}.pairs:read_connectedness",
+        _PAIRS,
+        "origin,destination,connectedness\nNorthfield,Northfield,910000\n"
+        "Northfield,Southport,52000\nSouthport,Northfield,52000\nSouthport,Southport,1240000\n",
+        signs=(("scaledsci|sci|connectedness",),),
+    ),
+    "colocation": Kind(
+        Message("Co-location"),
+        "Weekly co-location of pairs of regions, such as Meta's.",
+        f"{_HERE}.pairs:read_colocation",
+        ("date", *_PAIRS),
+        "date,origin,destination,colocation\n2024-03-04,Northfield,Northfield,0.0012\n"
+        "2024-03-04,Northfield,Southport,0.00003\n",
+        signs=(("linkvalue|(weekly)?colocation(rate)?",),),
+        several=True,
+    ),
+    "staying": Kind(
+        Message("Share staying put"),
+        "The share of people who stay put, such as Meta's movement range.",
+        f"{_HERE}.series:read_staying",
+        _SERIES,
+        "date,region,staying\n2024-03-04,Northfield,0.18\n2024-03-04,Southport,0.21\n",
+        signs=(("alldayratiosingletileusers|staying",),),
+        several=True,
+    ),
+    "trips": Kind(
+        Message("Trips"),
+        "Trips by region and date, relative to a baseline (1: unchanged).",
+        f"{_HERE}.series:read_trips",
+        _SERIES,
+        "date,region,trips\n2024-03-04,Northfield,0.93\n2024-03-04,Southport,1.02\n",
+        signs=(("trips|fahrten",),),
+    ),
+    "mobility": Kind(
+        Message("Mobility"),
+        "Google's or Apple's mobility report, or changes from a baseline (-0.4: 40% less).",
+        f"{_HERE}.mobility:read_mobility",
+        (*_SERIES, "category"),
+        "date,region,category,change\n2024-03-04,Northfield,transit,-0.12\n"
+        "2024-03-04,Northfield,workplaces,-0.05\n",
+        signs=((".*percentchangefrombaseline",), ("transportationtype",), ("category", "change")),
+        several=True,
+    ),
+    "measures": Kind(
+        Message("Measures"),
+        "NPI dates: date, name, and a region unless the measure holds everywhere.",
+        f"{_HERE}.lists:read_measures",
+        ("date", "name", "region"),
+        "date,measure,region\n2024-03-11,Schools close,\n2024-03-18,Masks required,Northfield\n",
+        signs=(("measures?|massnahmen?|npi|intervention",),),
+    ),
+}

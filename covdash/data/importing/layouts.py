@@ -1,0 +1,243 @@
+"""Which column holds what, and wide tables turned into long ones."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from covdash.data.importing.upload import Upload
+from covdash.data.readers.dates import are_weeks, could_be_date, looks_like_date, parse_dates
+from covdash.data.readers.grid import is_filled, stack
+from covdash.data.readers.headers import is_known, named, rank
+from covdash.data.readers.matching import RegionMatcher, plain_id
+from covdash.data.readers.numbers import parse_numbers
+from covdash.data.readers.words import distinct, flags, is_missing, is_total, key, kind_of, relabel
+from covdash.errors import InputError
+from covdash.i18n import Message
+
+_SAMPLE = 300
+
+
+def share(column: pd.Series, test: Callable[[str], object]) -> float:
+    """The share of a column's different entries that pass a test, judged on a sample."""
+    texts = [text for text in distinct(column.iloc[:50_000])[1][:_SAMPLE] if not is_missing(text)]
+    return sum(bool(test(text)) for text in texts) / len(texts) if texts else 0.0
+
+
+def is_numeric(column: pd.Series) -> bool:
+    """Whether a column holds numbers, or nothing at all."""
+    return share(column.iloc[:200], lambda text: kind_of(text) != "number") < 0.5
+
+
+def guess_date(upload: Upload) -> str | None:
+    cells, free = upload.read().cells, upload.free_headers()[:100]
+    for header in named(free, "date"):
+        if share(cells[header], could_be_date) >= 0.5:
+            return header
+    dated = [h for h in free if not is_known(h) and share(cells[h], looks_like_date) >= 0.5]
+    if len(dated) > 1:
+        text = Message(
+            "Which column of {file} has the date of the report?", file=upload.reading.file
+        )
+        return upload.reading.ask("date-column", text, {header: header for header in dated})
+    if dated:
+        return dated[0]
+    titles = [cell for row in upload.read().titles for cell in row]
+    if free and named(titles, "date") and share(cells[free[0]], could_be_date) >= 0.5:
+        return free[0]  # SurvStat names its first column in the row above the headers.
+    return upload.best_named("date")
+
+
+def guess_region(
+    upload: Upload, matcher: RegionMatcher | None, *, by_content: bool = True
+) -> str | None:
+    """The finest of the columns that name regions; of two that are as fine, the ids."""
+    cells, free = upload.read().cells, upload.free_headers()[:100]
+    candidates = [h for h in named(free, "region") if is_filled(cells[h]).any()]
+    others = [h for h in free if not is_known(h) and not looks_like_date(h)] if by_content else []
+    sizes: dict[str, int] = {}
+    if matcher:
+        for header in candidates or others:
+            texts = distinct(cells[header])[1][:2000]
+            found = {id_ for text in texts for id_ in matcher.find(text)[:2]}
+            if ((rank(header, "region") or 0) < 3 and header in candidates) or len(found) * 2 > min(
+                len(texts), len(matcher.names)
+            ):
+                sizes[header] = len(found)
+    if not any(sizes.values()):
+        sure = [h for h in candidates if rank(h, "region") != 3]
+        # A bare "id" that never repeats numbers the rows.
+        vague = [h for h in candidates if cells[h].duplicated().any() or not is_numeric(cells[h])]
+        texts = [h for h in others if share(cells[h], lambda t: kind_of(t) == "text") > 0.5]
+        sizes = {h: cells[h].nunique() for h in sure or vague or texts[:1] or candidates}
+    return next((h for h, size in sizes.items() if size >= 0.8 * max(sizes.values())), None)
+
+
+def guess_names(upload: Upload, labels: pd.Series) -> str | None:
+    """The column that gives the name of each region id."""
+    cells, count = upload.read().cells, labels.nunique()
+    if share(labels, lambda text: any(map(str.isdigit, text))) < 0.5:
+        return None
+    for header in named(upload.free_headers()[:100], "region"):
+        is_text = share(cells[header], lambda text: not any(map(str.isdigit, text))) > 0.5
+        if is_text and 0.8 * count <= cells[header].nunique() <= 1.2 * count + 1:
+            return header
+    return None
+
+
+def date_headers(upload: Upload) -> list[str]:
+    """The headers of a table that has one column for each date or week."""
+    free = upload.free_headers()
+    dated = [h for h in free if looks_like_date(h)]
+    numbered = [h for h in free if could_be_date(h)] if upload.read().header_rows else []
+    if dated or len(numbered) < 2:
+        return dated
+    numbers = np.array([float(h.replace(",", ".")) for h in numbered])
+    return (
+        numbered if np.isin(np.diff(numbers), (1, 7, -51, -52, 86400, 604800)).mean() > 0.6 else []
+    )
+
+
+def unpivot(upload: Upload, headers: list[str], role: str, value_role: str) -> None:
+    """Stack the columns ``headers``: they become the role ``role``, and their cells the other."""
+    table = upload.read()
+    cells = table.cells
+    kept = cells[
+        [
+            h
+            for h in cells.columns.difference(headers, sort=False)
+            if not is_total(h) or h in upload.columns.values()
+        ]
+    ]
+    long = kept.iloc[np.tile(np.arange(len(cells)), len(headers))]
+    labels = pd.Categorical.from_codes(np.arange(len(headers)).repeat(len(cells)), headers)
+    stacked = {f"[{role}]": labels, f"[{value_role}]": stack([cells[h] for h in headers])}
+    table.cells = long.assign(**stacked)
+    upload.columns.update({role: f"[{role}]", value_role: f"[{value_role}]"})
+
+
+def make_long(upload: Upload, matcher: RegionMatcher | None, value_role: str) -> bool:
+    """Choose the columns for date and region, unpivoting if either runs across. True if so."""
+    table = upload.read()
+    dated = [] if upload.chosen("date") or upload.chosen(value_role) else date_headers(upload)
+    if (dated and not named(upload.free_headers(), "date")) or len(dated) > 2:
+        # A header that was meant as a date must fail as one, not vanish.
+        span = upload.headers[upload.headers.index(dated[0]) :]
+        extra = [h for h in span if h not in dated and kind_of(h) in ("date", "number")]
+        unpivot(upload, [h for h in span if h in set(dated + extra)], "date", value_role)
+        upload.layout = Message("One column for each date")
+        upload.header("region", lambda: guess_region(upload, matcher) or _first_free(upload))
+        return True
+    upload.column("date", lambda: guess_date(upload))
+    upload.header("year")
+    has_value = upload.chosen(value_role) or upload.best_named(value_role)
+    if upload.chosen("region") is None and not has_value:
+        free = [h for h in upload.free_headers() if not is_total(h)]
+        across = [h for h in free if not is_known(h) and is_numeric(table.cells[h])]
+        if (
+            len(across) * 2 > len(free)
+            and not named(free, "region")
+            and (len(across) > 1 or len(free) == 1)
+            and table.header_rows
+            and not guess_region(upload, None)
+        ):
+            unpivot(upload, across, "region", value_role)
+            upload.layout = Message("One column for each region")
+            return True
+    upload.header("region", lambda: guess_region(upload, matcher))
+    return False
+
+
+def _first_free(upload: Upload) -> str | None:
+    return next(iter(upload.free_headers()), None)
+
+
+def drop_totals(
+    upload: Upload, strata: Callable[[str, str], bool] | None = None, counts: str | None = None
+) -> None:
+    """Leave out the rows that sum up others. ``strata`` says which cells of a role mean "all"."""
+    table = upload.read()
+    roles = {header: role for role, header in upload.columns.items()}
+    marks = []
+    for header, column in table.cells.items():
+        role = roles.get(header, "")
+        if not isinstance(column.dtype, pd.CategoricalDtype) or (role and header == counts):
+            continue
+        texts = distinct(column)[1]
+        # Outside the chosen columns, "Total" may be a word of free text.
+        sums = {
+            t
+            for t in texts
+            if not t[:1].isdigit()
+            and (is_total(t) or (strata and strata(role, t)))
+            and (role or len(t) < 25)
+        }
+        if sums and (len(sums) < len(texts) or role in ("date", "region")):
+            marks.append((flags(column, sums.__contains__), role in ("date", "region")))
+    if not marks:
+        return
+    # Where a file lists each breakdown apart (by age, then by sex), the most detailed one is kept.
+    pattern = sum(mark.astype(np.int64) << i for i, (mark, _) in enumerate(marks[:60]))
+    pattern = np.where(np.any([mark & is_key for mark, is_key in marks], axis=0), -1, pattern)
+    seen, sizes = np.unique(pattern[pattern >= 0], return_counts=True)
+    best = min(
+        zip(seen, sizes, strict=True), key=lambda p: (int(p[0]).bit_count(), -p[1]), default=(0, 0)
+    )[0]
+    table.leave_out(pattern != best, Message("Totals"))
+    if table.cells.empty:
+        raise InputError(
+            "{file} holds only totals, and no rows by region and date.", file=upload.reading.file
+        )
+
+
+def read_dates(upload: Upload) -> tuple[pd.Series, bool]:
+    """The dates of the rows, and whether the file gives them as weeks."""
+    column = upload.column("date", lambda: guess_date(upload))
+    year = upload.columns.get("year")
+    if (
+        year
+        and share(
+            column,
+            lambda text: len(plain_id(text)) <= 2 or (len(text) < 9 and key(text)[:1].isalpha()),
+        )
+        == 1
+    ):
+        years = relabel(upload.read().cells[year], plain_id).astype("str")
+        weeks = relabel(column, lambda text: "".join(filter(str.isdigit, plain_id(text))))
+        column = (years + "-W" + weeks.astype("str")).where(weeks != "", "").rename(column.name)
+    elif year:
+        upload.columns["year"] = None
+    return parse_dates(column, upload.reading), are_weeks(column)
+
+
+def read_values(upload: Upload, role: str, *, whole: bool = False) -> pd.Series:
+    """The numbers of a column. Rows without one are left out of the table."""
+    column = upload.column(role, lambda: guess_value(upload, role))
+    values = parse_numbers(column, upload.reading, whole=whole)
+    empty = values.isna().to_numpy()
+    if empty.all():
+        raise InputError(
+            "{file}: the column '{column}' holds no numbers.",
+            file=upload.reading.file,
+            column=column.name,
+        )
+    upload.read().leave_out(empty, Message("No number given"))
+    return values[~empty]
+
+
+def guess_value(upload: Upload, role: str) -> str | None:
+    cells = upload.read().cells
+    if header := upload.best_named(role):
+        return header
+    numeric = [h for h in upload.free_headers() if not is_known(h) and is_numeric(cells[h])]
+    return numeric[0] if len(numeric) == 1 else None
+
+
+def refuse_negative(upload: Upload, values: pd.Series) -> None:
+    if (values < 0).any():
+        raise InputError(
+            "{file}, row {row}: {value} is negative, which this kind of number cannot be.",
+            file=upload.reading.file,
+            row=values.index[values < 0][0],
+            value=values[values < 0].iloc[0],
+        )

@@ -1,0 +1,83 @@
+"""One number for each region and date: the share staying put, and trips."""
+
+import pandas as pd
+
+from covdash.data.importing import layouts
+from covdash.data.importing.draft import Draft
+from covdash.data.importing.upload import Upload
+from covdash.data.readers.words import distinct
+from covdash.errors import InputError
+from covdash.i18n import Message
+
+_KEYS = ["date", "region"]
+
+
+def read_staying(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
+    table = read_series(upload, draft)
+    layouts.refuse_negative(upload, table["value"])
+    table = as_fractions(upload, table, table["value"].max() > 1)
+    if table["value"].max() > 1:
+        raise InputError(
+            "{file} has shares above 100%. Check the column of values.", file=upload.reading.file
+        )
+    return {"staying": draft.extended("staying", _averaged(table), _KEYS)}
+
+
+def read_trips(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
+    table = read_series(upload, draft)
+    layouts.refuse_negative(upload, table["value"])
+    return {"trips": _averaged(as_fractions(upload, table, table["value"].median() > 10))}
+
+
+def read_series(upload: Upload, draft: Draft, level: str | None = "district") -> pd.DataFrame:
+    """The columns ``date``, ``region`` and ``value`` of a long or wide table, by row number.
+
+    If the caller has chosen a column for the role ``category``, that comes along.
+    """
+    table = upload.read()
+    layouts.make_long(upload, draft.matcher, "value")
+    name = upload.header(
+        "region-name", lambda: layouts.guess_names(upload, upload.column("region"))
+    )
+    keep_own_country(upload, draft, "country", name or upload.column("region").name)
+    layouts.drop_totals(upload)
+    values = layouts.read_values(upload, "value")
+    ids = upload.match(upload.column("region"), draft, level, table.cells[name] if name else None)
+    series = {
+        "date": layouts.read_dates(upload)[0].array,
+        "region": ids.astype("str").array,
+        "value": values.array,
+    }
+    if category := upload.columns.get("category"):
+        series["category"] = table.cells[category].astype("str").array
+    rows = pd.DataFrame(series, values.index)
+    upload.reading.leave_out(Message("No date given"), rows.index[rows["date"].isna()].to_numpy())
+    upload.totals.append((Message("Regions"), ids.nunique()))
+    return rows.dropna()
+
+
+def keep_own_country(upload: Upload, draft: Draft, header: str, names: str) -> None:
+    """In a file about the whole world, keep the country whose regions are the dataset's."""
+    table = upload.read()
+    column = table.find(header)
+    if column is None or column == names or len(distinct(table.cells[column])[1]) < 2:
+        return
+    places = table.cells[[column, names]].drop_duplicates()
+    places = places[places[column] != ""]
+    found = places[names].astype("str").map(lambda name: bool(draft.matcher.find(name)))
+    own = found.groupby(places[column].array).sum().idxmax()
+    table.leave_out((table.cells[column] != own).to_numpy(), Message("Other countries"))
+
+
+def as_fractions(upload: Upload, table: pd.DataFrame, looks_like_percent: bool) -> pd.DataFrame:
+    unit = upload.reading.ask(
+        "unit",
+        Message("How does {file} give its values?", file=upload.reading.file),
+        {"fraction": Message("As fractions (0.4)"), "percent": Message("In per cent (40)")},
+        assume="percent" if looks_like_percent else "fraction",
+    )
+    return table.assign(value=table["value"] / 100) if unit == "percent" else table
+
+
+def _averaged(table: pd.DataFrame) -> pd.DataFrame:
+    return table.groupby(_KEYS, as_index=False)["value"].mean()

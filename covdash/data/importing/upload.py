@@ -1,0 +1,227 @@
+"""One file on its way into a dataset: its table, the columns chosen, and the regions matched."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from covdash.data.importing.draft import Draft
+from covdash.data.importing.kinds import ROLES
+from covdash.data.importing.request import Request, for_kind
+from covdash.data.readers.headers import named
+from covdash.data.readers.matching import Matches, RegionMatcher
+from covdash.data.readers.reading import Reading
+from covdash.data.readers.table import Table, read_table
+from covdash.data.readers.words import distinct, flags, is_missing, is_total, key, relabel
+from covdash.errors import InputError
+from covdash.i18n import Message
+
+SHOWN_ROWS = 8
+_SUGGESTED_LEFTOVERS = 60
+
+
+@dataclass(frozen=True)
+class Leftover:
+    """What a file calls a region that was not found. ``candidates`` are names by id."""
+
+    label: str
+    candidates: dict[str, str]
+    is_ambiguous: bool = False
+    cases: int = 0
+
+
+class AmbiguousRegionError(InputError):
+    """A name fits several regions, so the user must choose."""
+
+
+@dataclass
+class Upload:
+    kind: str
+    path: Path
+    request: Request
+    reading: Reading = field(init=False)
+    # What the preview shows. ``columns`` has the header in use for each role that was looked for.
+    headers: list[str] = field(default_factory=list)
+    first_rows: list[list[str]] = field(default_factory=list)
+    row_count: int = 0
+    layout: Message | None = None
+    columns: dict[str, str | None] = field(default_factory=dict)
+    leftovers: list[Leftover] = field(default_factory=list)
+    totals: list[tuple[Message, float]] = field(default_factory=list)
+    table: Table | None = None
+
+    def __post_init__(self) -> None:
+        self.reading = Reading(self.path.name, for_kind(self.request.answers, self.kind))
+
+    def read(self) -> Table:
+        if self.table is None:
+            self.table = read_table(self.path, self.reading)
+            self.show(self.table.cells)
+        return self.table
+
+    def show(self, cells: pd.DataFrame) -> None:
+        self.headers, self.row_count = list(cells.columns), len(cells)
+        self.first_rows = cells.head(SHOWN_ROWS).to_numpy().tolist()
+
+    def chosen(self, role: str) -> str | None:
+        """The header that the user set for a role, "" for no column, or None if they did not."""
+        wanted = for_kind(self.request.columns, self.kind).get(role)
+        if not wanted or wanted in self.headers:
+            return wanted
+        found = next((header for header in self.headers if key(header) == key(wanted)), None)
+        is_for_this_file = f"{self.kind}.{role}" in self.request.columns
+        if found is None and (is_for_this_file or len(self.request.files) == 1):
+            raise InputError(
+                "{file} has no column '{header}'. It has {headers}.",
+                file=self.reading.file,
+                header=wanted,
+                headers=self.headers[:30],
+            )
+        return found
+
+    def free_headers(self) -> list[str]:
+        """The headers that have no role yet."""
+        set_by_user = map(key, for_kind(self.request.columns, self.kind).values())
+        taken, reserved = set(self.columns.values()), set(set_by_user) - {""}
+        return [h for h in self.headers if h not in taken and not (reserved and key(h) in reserved)]
+
+    def header(self, role: str, guess: Callable[[], str | None] | None = None) -> str | None:
+        """The user's choice for a role, or else ``guess``, or else the best header by its name."""
+        if role not in self.columns:
+            chosen = self.chosen(role)
+            if chosen is None:
+                chosen = guess() if guess else self.best_named(role)
+            self.columns[role] = chosen or None
+        return self.columns[role]
+
+    def best_named(self, role: str) -> str | None:
+        return next(iter(named(self.free_headers(), role)), None)
+
+    def column(self, role: str, guess: Callable[[], str | None] | None = None) -> pd.Series:
+        """The cells of a column that the file must have."""
+        table = self.read()
+        header = self.header(role, guess)
+        if header is None:
+            raise self.lacks(role)
+        return table.cells[header]
+
+    def lacks(self, role: str) -> InputError:
+        return InputError(
+            "{file}: no column was recognised as '{role}'. Choose one on the Data page, or with "
+            "--column {key}=HEADER. The file has {headers}.",
+            file=self.reading.file,
+            role=ROLES.get(role, role),
+            key=role,
+            headers=self.headers[:30],
+        )
+
+    def find(self, labels: Iterable[str], matcher: RegionMatcher, level: str | None) -> Matches:
+        """Match labels, the user's own matches first. Labels that say "unknown" are skipped."""
+        by_hand = {label.casefold(): id_ for label, id_ in self.request.matches.items()}
+        labels = [label for label in labels if label in matcher.names or not is_missing(label)]
+        matches = matcher.match((x for x in labels if x.casefold() not in by_hand), level)
+        for label in labels:
+            if wanted := by_hand.get(label.casefold()):
+                found = [wanted] if wanted in matcher.names else matcher.find(wanted, level)
+                if len(found) != 1:
+                    raise InputError("This dataset has no district '{region}'.", region=wanted)
+                matches.ids[label] = found[0]
+        return matches
+
+    def settle(
+        self, matches: Matches, matcher: RegionMatcher, cases: dict[str, int] | None = None
+    ) -> None:
+        """Record the labels that are left over, and stop if one of them is ambiguous."""
+        counts = cases or {}
+        unknown = sorted(matches.unknown, key=lambda label: -counts.get(label, 0))
+        for i, label in enumerate([*matches.ambiguous, *unknown]):
+            ids = matches.ambiguous.get(label) or (
+                matcher.similar(label) if i < _SUGGESTED_LEFTOVERS else []
+            )
+            names = {id_: matcher.names[id_] for id_ in ids}
+            self.leftovers.append(
+                Leftover(label, names, label in matches.ambiguous, counts.get(label, 0))
+            )
+        for label, ids in matches.ambiguous.items():
+            raise AmbiguousRegionError(
+                "{file}: '{label}' is ambiguous: it fits {regions}. Match it by hand on the Data "
+                'page, or with --match "{label}={id}".',
+                file=self.reading.file,
+                label=label,
+                regions=[f"{matcher.names[id_]} = {id_}" for id_ in ids],
+                id=ids[0],
+            )
+
+    def identify(
+        self, labels: pd.Series, names: pd.Series | None, matcher: RegionMatcher, level: str | None
+    ) -> Matches:
+        """Match the labels of a column. One that is not found is tried by the name beside it."""
+        matches = self.find(distinct(labels)[1], matcher, level)
+        if names is None or not matches.unknown:
+            return matches
+        pairs = pd.DataFrame({"label": labels.array, "name": names.array}).drop_duplicates("label")
+        name_of = dict(pairs.to_numpy().tolist())
+        by_name = self.find((name_of[label] for label in matches.unknown), matcher, level)
+        taken = set(matches.ids.values())
+        claims = pd.Series([name_of[label] for label in matches.unknown]).value_counts()
+        unknown, matches.unknown = matches.unknown, []
+        for label in unknown:
+            name = name_of[label]
+            is_safe = claims[name] == 1 and by_name.ids.get(name) not in taken
+            if name in by_name.ids and is_safe:
+                matches.ids[label] = by_name.ids[name]
+            elif len(found := matcher.find(name, level)) > 1:
+                matches.ambiguous[label] = found
+            else:
+                matches.unknown.append(label)
+        return matches
+
+    def match(
+        self,
+        labels: pd.Series,
+        draft: Draft,
+        level: str | None = "district",
+        names: pd.Series | None = None,
+    ) -> pd.Series:
+        """The id of each cell's region on ``level`` (None: on any), or null. Parts give the whole.
+
+        The rows that get a null are counted as left out.
+        """
+        matcher = draft.matcher
+        sums = flags(labels, lambda text: is_total(text) and text not in matcher.names)
+        self.reading.leave_out(Message("Totals"), labels.index[sums].to_numpy())
+        matches = self.identify(
+            labels[~sums], None if names is None else names[~sums], matcher, level or "district"
+        )
+        self.settle(matches, matcher)
+        ids = matches.ids
+        if level is not None:
+            regions = draft.regions
+            whole = regions.parents(level).to_dict() | {id_: id_ for id_ in regions.ids(level)}
+            ids = {label: whole[id_] for label, id_ in ids.items() if id_ in whole}
+        if not ids:
+            raise self.nothing_matched(labels, bool(matches.ids))
+        found = relabel(labels, ids.get)
+        lost = found.isna().to_numpy() & ~sums
+        self.reading.leave_out(
+            Message("Not a region of this dataset"), np.unique(labels.index[lost])
+        )
+        return found
+
+    def nothing_matched(self, labels: pd.Series, too_coarse: bool = False) -> InputError:
+        examples = [text for text in distinct(labels)[1] if text][:3]
+        if too_coarse:
+            return InputError(
+                "{file} is about larger regions ({examples}) than the cases are. Use a file with "
+                "one entry for each district.",
+                file=self.reading.file,
+                examples=examples,
+            )
+        return InputError(
+            "The regions in {file} ({examples}) are not those of this dataset. Check the region "
+            "column, or match them by hand.",
+            file=self.reading.file,
+            examples=examples,
+        )
