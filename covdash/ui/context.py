@@ -10,7 +10,7 @@ from covdash.backend.fitting import answer, lookup
 from covdash.backend.jobs import Job, JobPool
 from covdash.backend.request import Request
 from covdash.data.measures import Measure, Periods, change_dates, measures_of
-from covdash.i18n import Message, tr, translate
+from covdash.i18n import Message, format_value, tr, translate
 from covdash.models.result import Result
 from covdash.models.spec import Spec
 from covdash.spatial.weights import NONE
@@ -68,7 +68,7 @@ class Context:
         if not names:
             return self.region_name(self.dataset.regions.nation)
         if len(names) <= 2:
-            return tr("{names}", names=names)
+            return format_value(names)
         return tr("{name} and {others} others", name=names[0], others=len(names) - 1)
 
     def region_name(self, id_: str) -> str:
