@@ -50,7 +50,7 @@ class CaseRows:
 def read_case_rows(upload: Upload, matcher: RegionMatcher | None) -> CaseRows:
     table, reading = upload.read(), upload.reading
     is_rki = rki.recognise(upload)
-    is_wide = layouts.make_long(upload, matcher, "cases")
+    is_wide = not is_rki and layouts.make_long(upload, matcher, "cases")
     is_survstat = any(_SURVSTAT.fullmatch(key(cell)) for row in table.titles for cell in row)
     if is_survstat:
         upload.layout = Message("SurvStat export")
@@ -102,7 +102,7 @@ def _choose_columns(upload: Upload, is_wide: bool) -> None:
         found.sort(key=lambda h: (rank(h, role), says_cumulative(h) or "total" in key(h)))
         return next(iter(found), None)
 
-    if region := upload.columns["region"]:
+    if region := upload.header("region"):
         upload.header("region-name", lambda: layouts.guess_names(upload, cells[region]))
         upload.header("state", lambda: _guess_state(upload, cells[region]))
     upload.header("deaths", lambda: None if is_wide else new_first("deaths"))

@@ -41,7 +41,7 @@ def regions_table(rows: pd.DataFrame) -> pd.DataFrame:
         rows = rows.assign(district=rows.index)
     is_whole = rows["district"] == rows.index
     rows["district_name"] = rows["name"].where(is_whole, rows.get("district_name"))
-    has_states = "state" in rows and rows["state"].notna().all()
+    has_states = "state" in rows and bool(rows["state"].notna().all())
     levels = [*["unit"] * (not is_whole.all()), "district", *["state"] * has_states, "nation"]
     tables = []
     for level, above in zip(levels, [*levels[1:], None], strict=True):
