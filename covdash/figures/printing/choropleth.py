@@ -77,7 +77,7 @@ class Choropleth:
                 self._add(outlined, width * self.weight, edgecolors=colour)
         marks = self._points(data.level).reindex(list(data.marked)).dropna()
         if self.zoomed:
-            marks = marks[[self.box.holds(Box(x, y, 0, 0)) for x, y in marks.to_numpy()]]
+            marks = marks.loc[[self.box.holds(Box(x, y, 0, 0)) for x, y in marks.to_numpy()]]
             self.sheet.rectangle(self.box, "none", edgecolor=theme.OBSERVED, linewidth=0.6)
         look = {"markersize": 7 * self.weight, "markeredgewidth": 0.6 * self.weight}
         self.sheet.line(list(marks["x"]), list(marks["y"]), **look, **MARK)
