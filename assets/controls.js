@@ -17,6 +17,7 @@ covdash.controls = {
     "npi-place": (row) => covdash.npi.choosePlace(Number(row)),
     language: (lang) => covdash.url.change({ lang }),
     download: (name) => covdash.commands.run("download", { name }),
+    briefing: () => covdash.export.briefing(),
     export: () => covdash.export.open(null),
     views: () => covdash.views.open(),
   },

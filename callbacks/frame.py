@@ -168,5 +168,5 @@ def _measure(ctx: Context, measure: Measure) -> dict[str, Any]:
         "region": measure.region or "",
         "name": measure.name,
         "label": ctx.measure_name(measure),
-        "inForce": sidebar.in_force(ctx, measure),
+        "inForce": ctx.in_force(measure),
     }

@@ -12,7 +12,6 @@ from covdash.figures.table import Table
 from covdash.i18n import current_language, tr
 from covdash.ui import painting
 from covdash.ui.content import Content
-from covdash.ui.sidebar import in_force
 
 PICTURES = ("png", "svg", "pdf", "gif")
 GEODATA = ("geojson", "gpkg")
@@ -89,7 +88,7 @@ def numbered_measures(order: Order) -> list[tuple[int, str, str]]:
     return [
         (n, str(m.date), f"({n}) " + f"{tr('{day:short}', day=m.date)} {ctx.measure_name(m)}".strip())
         for n, m in enumerate(order.view.measures, start=1)
-        if in_force(ctx, m)
+        if ctx.in_force(m)
     ]
 
 

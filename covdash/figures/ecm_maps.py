@@ -5,8 +5,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from covdash.figures import theme
 from covdash.figures.maps import MapData, Scale
-from covdash.figures.scales import BLUE_RED, BLUES, HEAT
 from covdash.i18n import tr
 from covdash.spatial.moran import CLUSTERS
 from covdash.spatial.weights import Weights
@@ -31,7 +31,7 @@ def hot_spots(spots: pd.DataFrame, day: date) -> MapData:
     return MapData(
         "district",
         pd.Series(classes, spots.index, float).where(spots["expected"].notna()),
-        Scale.categories(labels, (BLUE_RED[3], *HEAT[2:6])),
+        Scale.categories(labels, (theme.DIVERGING[3], *theme.SEQUENTIAL[2:6])),
         tr("Hot spots"),
         day=day,
         subtitle=tr("Cases in seven days, against what neighbours and nation predict"),
@@ -49,7 +49,13 @@ def clusters(table: pd.DataFrame, day: date) -> MapData:
         tr("Low among high"),
         tr("Low among low"),
     )
-    colours = (BLUE_RED[3], BLUE_RED[6], BLUE_RED[4], BLUE_RED[2], BLUE_RED[0])
+    colours = (
+        theme.DIVERGING[3],
+        theme.DIVERGING[6],
+        theme.DIVERGING[4],
+        theme.DIVERGING[2],
+        theme.DIVERGING[0],
+    )
     table = table.set_index("region")
     return MapData(
         "district",
@@ -66,7 +72,7 @@ def residuals(values: pd.Series, day: date) -> MapData:
     return MapData(
         "district",
         np.exp(values.astype(float)),
-        Scale.from_breaks((0.33, 0.5, 0.8, 1.25, 2, 3), BLUE_RED),
+        Scale.from_breaks((0.33, 0.5, 0.8, 1.25, 2, 3), theme.DIVERGING),
         tr("Long-run residuals"),
         unit=tr("times the long-run level"),
         day=day,
@@ -100,7 +106,7 @@ def links(weights: Weights, chosen: pd.Index, name: str) -> MapData:
     return MapData(
         "district",
         selection_weights(weights, chosen),
-        Scale.from_breaks((0.001, 0.01, 0.05, 0.1, 0.25), BLUES, ".1%"),
+        Scale.from_breaks((0.001, 0.01, 0.05, 0.1, 0.25), theme.BLUES, ".1%"),
         name,
         unit=tr("share of the selection's weight"),
         format=".1%",
@@ -114,7 +120,7 @@ def neighbour_counts(weights: Weights, name: str) -> MapData:
     return MapData(
         "district",
         counts,
-        Scale.sequential(counts, BLUES),
+        Scale.sequential(counts, theme.BLUES),
         name,
         unit=tr("linked districts"),
         format=",.0f",

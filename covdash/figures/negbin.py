@@ -7,7 +7,6 @@ import pandas as pd
 
 from covdash.figures import theme
 from covdash.figures.chart import Chart, plain
-from covdash.figures.scales import BLUE_RED
 from covdash.i18n import format_value, tr
 
 _HALF_WEEK = pd.Timedelta(days=3)
@@ -141,7 +140,9 @@ def social_space(
         zmin=-reach,
         zmax=reach,
         zsmooth="best",
-        colorscale=[[i / (len(BLUE_RED) - 1), colour] for i, colour in enumerate(BLUE_RED)],
+        colorscale=[
+            [i / (len(theme.DIVERGING) - 1), colour] for i, colour in enumerate(theme.DIVERGING)
+        ],
         colorbar={
             "title": {"text": tr("Rate ratio"), "side": "right"},
             "thickness": 10,

@@ -9,7 +9,6 @@ import pandas as pd
 from covdash.figures import theme
 from covdash.figures.chart import Chart, axis
 from covdash.figures.maps import MapData, Scale
-from covdash.figures.scales import BLUE_RED
 from covdash.i18n import format_value, tr
 from covdash.models.result import Result
 
@@ -111,7 +110,7 @@ def r_map(rows: pd.DataFrame, level: str, day: date, known_on: date) -> MapData:
     return MapData(
         level,
         rows["r7"].astype(float),
-        Scale.from_breaks(_R_BREAKS, BLUE_RED),
+        Scale.from_breaks(_R_BREAKS, theme.DIVERGING),
         tr("7-day R"),
         day=day,
         subtitle=tr("Latest known: {day}", day=known_on) if known_on < day else "",

@@ -1,7 +1,4 @@
-"""The classes of a map: where they break, and their colours and labels.
-
-Every ramp changes steadily in lightness, so it survives colour blindness and a grey printer.
-"""
+"""The classes of a map: where they break, and their colours and labels."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -15,12 +12,6 @@ from numpy.typing import ArrayLike
 from covdash.figures import theme
 from covdash.i18n import format_value, tr
 
-HEAT = theme.SEQUENTIAL
-BLUES = ("#eef5f9", "#c6dfec", "#8fbfdc", "#5597c4", "#2b6ca6", "#173f73")
-BLUE_RED = theme.DIVERGING
-CATEGORIES = theme.SERIES
-
-_NO_CASES = "#ffffff"
 _INCIDENCE_BREAKS = (5, 25, 50, 100, 250, 500, 1000)
 _JUST_ABOVE_ZERO = 1e-9
 _RATIO_STEPS = (1.01, 1.02, 1.05, 1.1, 1.25, 1.5, 2, 3, 5, 10)
@@ -56,14 +47,14 @@ class Scale:
         above = cls.from_breaks(_INCIDENCE_BREAKS)
         return cls(
             (_JUST_ABOVE_ZERO, *above.breaks),
-            (_NO_CASES, *above.colours),
+            (theme.PAPER, *above.colours),
             (tr("no cases"), *above.labels),
             (">0", *above.ticks),
         )
 
     @classmethod
     def from_breaks(
-        cls, breaks: Sequence[float], colours: Sequence[str] = HEAT, format: str = ""
+        cls, breaks: Sequence[float], colours: Sequence[str] = theme.SEQUENTIAL, format: str = ""
     ) -> "Scale":
         """Given breaks. ``colours`` is one per class, or a ramp to spread over the classes."""
         breaks = [float(f"{value:.12g}") for value in breaks]  # 3 x 0.1 is meant as 0.3.
@@ -77,7 +68,11 @@ class Scale:
 
     @classmethod
     def sequential(
-        cls, values: ArrayLike, colours: Sequence[str] = HEAT, format: str = "", classes: int = 6
+        cls,
+        values: ArrayLike,
+        colours: Sequence[str] = theme.SEQUENTIAL,
+        format: str = "",
+        classes: int = 6,
     ) -> "Scale":
         """Round breaks: evenly spaced, or 1, 2, 5, 10 where the values have a long upper tail."""
         numbers = _finite(values)
@@ -101,7 +96,7 @@ class Scale:
         centre: float | None = None,
         *,
         ratio: bool = False,
-        colours: Sequence[str] = BLUE_RED,
+        colours: Sequence[str] = theme.DIVERGING,
         format: str = "",
     ) -> "Scale":
         """Seven classes, the middle one around ``centre`` (0, or 1 for a ratio).
@@ -125,7 +120,7 @@ class Scale:
         return replace(cls.from_breaks(breaks, colours, format), refit=refit)
 
     @classmethod
-    def categories(cls, labels: Sequence[str], colours: Sequence[str] = CATEGORIES) -> "Scale":
+    def categories(cls, labels: Sequence[str], colours: Sequence[str] = theme.SERIES) -> "Scale":
         """Named classes. The map's values are positions in ``labels``."""
         breaks = tuple(position + 0.5 for position in range(len(labels) - 1))
         cycled = tuple(colours[position % len(colours)] for position in range(len(labels)))
@@ -137,7 +132,7 @@ def edge_colour(fill: str) -> str:
     return (
         theme.OBSERVED
         if np.dot(list(bytes.fromhex(fill[1:])), (0.3, 0.6, 0.1)) > 220
-        else "#ffffff"
+        else theme.PAPER
     )
 
 

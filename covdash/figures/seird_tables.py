@@ -5,8 +5,8 @@ from datetime import date
 
 import pandas as pd
 
+from covdash.figures import theme
 from covdash.figures.maps import MapData, Scale
-from covdash.figures.scales import BLUE_RED
 from covdash.figures.seird_labels import flag_label, term_label
 from covdash.figures.table import Column, Table
 from covdash.i18n import tr
@@ -115,7 +115,7 @@ def r_map(rows: pd.DataFrame, level: str, day: date) -> MapData:
     return MapData(
         level,
         shown["estimate"],
-        Scale.from_breaks(_R_BREAKS, BLUE_RED),
+        Scale.from_breaks(_R_BREAKS, theme.DIVERGING),
         tr("Reproduction number R"),
         tr("infections per case"),
         day,
@@ -130,7 +130,7 @@ def change_map(rows: pd.DataFrame, level: str, day: date, measure: str) -> MapDa
     return MapData(
         level,
         shown["estimate"],
-        Scale.from_breaks(_CHANGE_BREAKS, BLUE_RED, "+.0%"),
+        Scale.from_breaks(_CHANGE_BREAKS, theme.DIVERGING, "+.0%"),
         tr("Change in R after {day}", day=day),
         tr("against the period before"),
         subtitle=measure,

@@ -47,7 +47,7 @@ def create_app(pool: JobPool, dataset: str | None = None, token: str | None = No
     app.layout = layout.shell()
     frame.register(app, pool, dataset)
     commands.register(app)
-    for name in ("geography", "export", "views"):
+    for name in ("geography", "export.routes", "views"):
         if find_spec(f"covdash.callbacks.{name}"):
             import_module(f"covdash.callbacks.{name}").register(app)
     return app

@@ -105,6 +105,11 @@ class Context:
         )
         return translate(measure.name) if measure.name in own else measure.name
 
+    def in_force(self, measure: Measure) -> bool:
+        """Whether a measure starts a period for the selection, inside the window."""
+        inside = self.view.start < measure.date <= self.view.end
+        return inside and measure.applies_to(self.dataset, self.view.regions)
+
     def measure_on(self, day: date) -> str:
         """The name of the measure that starts on a day in the selection, or an empty text."""
         held = (m for m in self.view.measures if m.applies_to(self.dataset, self.view.regions))

@@ -60,6 +60,7 @@ def header(ctx: Context, pages: Sequence[Page], current: Page) -> list[Component
         html.Nav(links),
         select("dataset", ctx.dataset.name, titles, w=160, **label),
         button(tr("Views"), "views"),
+        button(tr("Briefing"), "briefing"),
         button(tr("Export"), "export", look="primary"),
         button(LANGUAGES[other], "language", other, look="quiet"),
     ]

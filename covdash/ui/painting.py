@@ -13,7 +13,6 @@ from covdash.i18n import format_value
 from covdash.ui.content import Content, Form
 from covdash.ui.context import Context
 from covdash.ui.page import Panel
-from covdash.ui.sidebar import in_force
 
 
 def parts(ctx: Context, panel: Panel, content: Content) -> dict[str, Any]:
@@ -94,7 +93,7 @@ def _chart(ctx: Context, chart: Chart) -> dict[str, Any]:
         days = [str(trace["x"][0]) for trace in chart.traces if trace.get("x")]
         for measure in view.measures:
             # A line before the chart's data would stretch its axis.
-            if in_force(ctx, measure) and str(measure.date) >= min(days, default=""):
+            if ctx.in_force(measure) and str(measure.date) >= min(days, default=""):
                 chart.rule(x=measure.date, colour=theme.translucent(theme.INK, 0.45))
     # Plotly keeps the user's zoom for as long as this stays the same.
     zoom = f"{ctx.dataset.name} {view.start} {view.end} {chart.layout['yaxis']['title']['text']}"

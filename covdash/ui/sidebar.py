@@ -64,12 +64,6 @@ def measures(ctx: Context) -> list[Component]:
     ]
 
 
-def in_force(ctx: Context, measure: Measure) -> bool:
-    """Whether a measure starts a period for the selection, inside the window."""
-    view = ctx.view
-    return view.start < measure.date <= view.end and measure.applies_to(ctx.dataset, view.regions)
-
-
 def _measure_row(ctx: Context, row: int, measure: Measure) -> Component:
     number = row + 1
     where = ctx.region_name(measure.region or ctx.dataset.regions.nation)
@@ -100,7 +94,7 @@ def _measure_row(ctx: Context, row: int, measure: Measure) -> Component:
         ),
         button(tr("Delete measure {number}", number=number), "npi-delete", row, look="icon cross"),
     ]  # fmt: skip
-    if in_force(ctx, measure):
+    if ctx.in_force(measure):
         return html.Li(parts)
     return html.Li(parts, className="idle", title=tr("Outside the window or the selection"))
 

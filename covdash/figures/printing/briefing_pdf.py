@@ -21,7 +21,6 @@ from covdash.i18n import current_language, tr
 
 _MARGIN, _GAP = 40, 16
 _WIDTH, _HEIGHT = A4[0] - 2 * _MARGIN, A4[1] - 2 * _MARGIN - 14
-_WASH = "#f2f5f7"
 _FLUSH = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
 _TOP = ("VALIGN", (0, 0), (-1, -1), "TOP")
 
@@ -97,7 +96,7 @@ class _Pages:
             [self._text(figure, 16, bold=True), self._text(label, 8, colour=theme.MUTED)]
             for label, figure in briefing.figures
         ]
-        look = [_TOP, ("BACKGROUND", (0, 0), (-1, -1), _WASH), ("INNERGRID", (0, 0), (-1, -1), 5, "white")]
+        look = [_TOP, ("BACKGROUND", (0, 0), (-1, -1), theme.WASH), ("INNERGRID", (0, 0), (-1, -1), 5, "white")]
         look += [(name, first, last, 9 if "LEFT" in name else 7) for name, first, last, _ in _FLUSH]
         if briefing.map:
             widths = [MAP_SIZE.width + _GAP, _WIDTH - MAP_SIZE.width - _GAP]

@@ -166,8 +166,8 @@ class Poster:
             return np.linspace(ends[0], ends[1], steps, endpoint=False)
 
         colours = [*self.maps[0].scale.colours, theme.NO_DATA, theme.WORSE]
-        blends = [blend("#ffffff", theme.INK, 12), blend(theme.INK, "#ffffff", 1)]
-        blends += [blend(c, other, 4) for other in ("#ffffff", theme.INK) for c in colours]
+        blends = [blend(theme.PAPER, theme.INK, 12), blend(theme.INK, theme.PAPER, 1)]
+        blends += [blend(c, other, 4) for other in (theme.PAPER, theme.INK) for c in colours]
         palette = Image.new("P", (1, 1))
         palette.putpalette(np.concatenate(blends)[:256].round().astype(np.uint8).tobytes())
         return palette
