@@ -33,6 +33,8 @@ def _settings(_: click.Context, option: click.Parameter, texts: tuple[str, ...])
 @_file_options
 @click.option("--like", metavar="DATASET", help="Borrow the regions and layers of this dataset.")
 @click.option("--year", metavar="YYYY", help="The year in which a file without years starts.")
+@click.option("--timezone", metavar="ZONE", help="For pings and proximity records. Default: UTC.")
+@click.option("--distance", metavar="METRES", help="The farthest contact in proximity records: 2.")
 @click.option(
     "--column",
     "columns",
@@ -62,12 +64,11 @@ def _settings(_: click.Context, option: click.Parameter, texts: tuple[str, ...])
 def command(
     name: str,
     like: str | None,
-    year: str | None,
     columns: dict[str, str],
     matches: dict[str, str],
     answers: dict[str, str],
     title: str | None,
-    **paths: Any,
+    **options: Any,
 ) -> None:
     """Make the dataset NAME from your own files, or add files to it."""
     from covdash.data import catalog
@@ -76,8 +77,8 @@ def command(
     from covdash.data.readers.reading import OpenQuestionError
 
     _check_roles(columns)
-    files = {kind: given for kind in KINDS if (given := paths[kind.replace("-", "_")])}
-    answers = {**answers, "year": year} if year else answers
+    files = {kind: given for kind in KINDS if (given := options[kind.replace("-", "_")])}
+    answers |= {key: options[key] for key in ("year", "timezone", "distance") if options[key]}
     try:
         dataset = save(Request(name, files, like, title, columns, answers, matches))
     except OpenQuestionError as error:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from covdash.data.dataset import Dataset
 from covdash.data.importing.draft import Draft
-from covdash.data.importing.population import regroup
+from covdash.data.importing.population import AGES_UNFIT, regroup
 from covdash.i18n import Message
 
 # Layers about one disease, such as a published R, stay behind.
@@ -54,9 +54,7 @@ def fit_ages(draft: Draft) -> Message | None:
     fitted = regroup(table["age"].unique().tolist(), cases["age"].dropna().unique().tolist())
     if fitted is None:
         del draft.tables["age_population"]
-        return Message(
-            "The age groups of the population do not fit those of the cases, so they were not used."
-        )
+        return AGES_UNFIT
     if any(age != group for age, group in fitted.items()):
         groups = table.assign(age=table["age"].map(fitted)).groupby(
             ["region", "age", "sex"], as_index=False

@@ -158,7 +158,8 @@ def _keep_one_subject(upload: Upload) -> None:
             values = [text for text in distinct(table.cells[header])[1] if text]
             if 1 < len(values) <= 100:
                 text = Message(
-                    "The column '{column}' in {file} has several values. Which rows count as cases?",
+                    "The column '{column}' in {file} has several values. Which rows count as "
+                    "cases?",
                     column=header,
                     file=upload.reading.file,
                 )

@@ -9,6 +9,8 @@ from covdash.data.meta import Meta
 from covdash.data.readers.matching import RegionMatcher
 from covdash.data.regions import Regions
 
+OWN_FILE = "Your own file"
+
 
 @dataclass
 class Draft:
@@ -42,9 +44,6 @@ class Draft:
     def record(self, **extra: Any) -> None:
         self.meta = replace(self.meta, extra={**self.meta.extra, **extra})
 
-    def extended(self, layer: str, table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-        """A table after those of earlier files of this import. For the same keys, the last wins."""
-        if layer not in self.imported:
-            return table
-        both = pd.concat([self.tables[layer], table])
-        return both.drop_duplicates(keys, keep="last", ignore_index=True)
+    def is_own(self, layer: str) -> bool:
+        """Whether a layer came from a user's file."""
+        return any(s.publisher == OWN_FILE and layer in s.layers for s in self.meta.sources)

@@ -1,9 +1,8 @@
 """What kind of file a dropped file is, and an example of each kind."""
 
-import re
 from pathlib import Path
 
-from covdash.data.importing.kinds import KINDS
+from covdash.data.importing.kinds import KINDS, shows
 from covdash.data.readers import shapes
 from covdash.data.readers.files import as_file, members
 from covdash.data.readers.headers import named
@@ -33,7 +32,7 @@ def _by_headers(table: Table) -> str:
     headers = table.headers[:100]
     keys = [key(header) for header in headers]
     for name, kind in KINDS.items():
-        if any(all(any(re.fullmatch(p, k) for k in keys) for p in sign) for sign in kind.signs):
+        if any(shows(sign, headers) for sign in kind.signs):
             return name
     if named(headers, "origin") and named(headers, "destination"):
         return "colocation" if named(headers, "date") else "flows"

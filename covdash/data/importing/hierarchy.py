@@ -8,7 +8,7 @@ import shapely
 
 from covdash.data.importing.case_series import summed
 from covdash.data.importing.draft import Draft
-from covdash.data.readers.german_keys import BERLIN, BOROUGHS, STATES
+from covdash.data.readers.german_keys import ABSORBED_ON, BERLIN, BOROUGHS, PART_OF, STATES
 from covdash.data.readers.words import relabel
 
 _REGION_COLUMNS = ("region", "origin", "destination")
@@ -116,6 +116,13 @@ def merge(draft: Draft, into: Mapping[str, str], names: Mapping[str, str] | None
     draft.tables["regions"] = regions_table(rows)
     move_layers(draft, moves, set(known))
     add_aliases(draft, [(text, new) for was, new in moves.items() for text in (was, known[was])])
+
+
+def follow_mergers(draft: Draft) -> None:
+    """Make new layers follow the districts that the dataset has joined already."""
+    known = set(draft.tables["regions"]["id"])
+    gone = {part: PART_OF[part] for part in ABSORBED_ON if part not in known}
+    move_layers(draft, {part: whole for part, whole in gone.items() if whole in known}, known)
 
 
 def move_layers(draft: Draft, moves: Mapping[str, str], existed: set[str]) -> None:

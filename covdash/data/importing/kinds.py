@@ -3,8 +3,10 @@
 Each is a flag of ``covdash import`` and a choice on the Data page.
 """
 
+import re
 from dataclasses import dataclass
 
+from covdash.data.readers.words import key
 from covdash.i18n import Message
 
 
@@ -45,12 +47,19 @@ ROLES = {
     "name": Message("Name"),
     "zone": Message("Zone"),
     "category": Message("Category"),
+    "device": Message("Device"),
+    "other-device": Message("Other device"),
+    "time": Message("Time"),
+    "latitude": Message("Latitude"),
+    "longitude": Message("Longitude"),
+    "distance": Message("Distance in metres"),
 }
 
 _HERE = "covdash.data.importing"
 _PAIRS = ("origin", "destination", "value")
 _SERIES = ("date", "region", "value")
 _POPULATION = ("region", "population", "age", "sex", "date")
+PING_SIGN = ("(device|gerat|gerate|user|advertiser)(id)?|maid|adid", "lat|latitude|breite(ngrad)?")
 
 KINDS = {
     "cases": Kind(
@@ -166,4 +175,42 @@ KINDS = {
         "date,measure,region\n2024-03-11,Schools close,\n2024-03-18,Masks required,Northfield\n",
         signs=(("measures?|massnahmen?|npi|intervention",),),
     ),
+    "contact-index": Kind(
+        Message("Contact index"),
+        "A ready contact index by date, and by region unless it is the nation's.",
+        f"{_HERE}.series:read_contact_index",
+        _SERIES,
+        "date,region,contact index\n2024-03-04,Northfield,41.5\n2024-03-05,Northfield,38.2\n",
+        signs=(("cx|contactindex|kontaktindex",),),
+    ),
+    "pings": Kind(
+        Message("Pings"),
+        "Positions of devices: CSV, Parquet or a folder of Parquet files. Only counts are kept.",
+        f"{_HERE}.contacts:read_pings",
+        ("device", "time", "latitude", "longitude"),
+        "device,time,latitude,longitude\nA,2024-03-04 08:15:00,50.9272,11.5892\n"
+        "B,2024-03-04 08:15:30,50.9272,11.5892\n",
+        signs=(PING_SIGN,),
+    ),
+    "proximity": Kind(
+        Message("Proximity records"),
+        "Pairs of devices that were near each other. Only counts are kept.",
+        f"{_HERE}.contacts:read_proximity",
+        ("time", "device", "other-device", "distance"),
+        "time,device1,device2,distance\n2024-03-04 08:15:00,A,B,1.5\n2024-03-04 09:40:00,A,C,4\n",
+        signs=(("(device|id|user)[1a](id)?", "(device|id|user)[2b](id)?"),),
+    ),
+    "proximity-times": Kind(
+        Message("Times of the proximity records' steps"),
+        "The date and time of each step, where proximity records count in steps.",
+        f"{_HERE}.contacts:read_proximity_times",
+        template="step,time\n1,2024-03-04 08:00:00\n2,2024-03-04 08:05:00\n",
+        signs=(("step|timestep", "time"),),
+    ),
 }
+
+
+def shows(sign: tuple[str, ...], headers: list[str]) -> bool:
+    """Whether each pattern of a sign matches one of the headers."""
+    keys = [key(header) for header in headers[:100]]
+    return all(any(re.fullmatch(pattern, k) for k in keys) for pattern in sign)

@@ -131,7 +131,7 @@ def make_long(upload: Upload, matcher: RegionMatcher | None, value_role: str) ->
     upload.column("date", lambda: guess_date(upload))
     upload.header("year")
     has_value = upload.chosen(value_role) or upload.best_named(value_role)
-    if upload.chosen("region") is None and not has_value:
+    if "region" not in upload.columns and upload.chosen("region") is None and not has_value:
         free = [h for h in upload.free_headers() if not is_total(h)]
         across = [h for h in free if not is_known(h) and is_numeric(table.cells[h])]
         if (

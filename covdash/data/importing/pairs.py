@@ -8,6 +8,7 @@ import pandas as pd
 from covdash.data import limits
 from covdash.data.importing import layouts
 from covdash.data.importing.draft import Draft
+from covdash.data.importing.earlier import with_earlier
 from covdash.data.importing.upload import Upload
 from covdash.data.readers.headers import named, rank
 from covdash.data.readers.words import distinct, flags, is_total, key
@@ -24,7 +25,7 @@ def read_flows(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
     flows = pairs.groupby(list(_ENDS), as_index=False)["value"].sum()
     flows = flows[flows["value"] > 0].reset_index(drop=True)
     upload.totals.append((Message("Commuters"), flows["value"].sum()))
-    return {"flows": draft.extended("flows", flows, list(_ENDS))}
+    return {"flows": with_earlier(upload, draft, "flows", flows, list(_ENDS))}
 
 
 def read_connectedness(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
@@ -41,7 +42,7 @@ def read_colocation(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
     pairs = _read_pairs(upload, draft)
     keys = ["date", *_ENDS]
     weekly = pairs.groupby(keys, as_index=False)["value"].mean()
-    return {"colocation": draft.extended("colocation", weekly, keys)}
+    return {"colocation": with_earlier(upload, draft, "colocation", weekly, keys)}
 
 
 def _read_pairs(

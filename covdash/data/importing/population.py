@@ -8,6 +8,7 @@ import pandas as pd
 
 from covdash.data.importing import hierarchy, layouts
 from covdash.data.importing.draft import Draft
+from covdash.data.importing.earlier import with_earlier
 from covdash.data.importing.upload import Upload
 from covdash.data.readers import strata
 from covdash.data.readers.dates import looks_like_date, parse_dates
@@ -23,11 +24,15 @@ from covdash.i18n import Message
 
 _YEAR = re.compile(r"(19|20)\d\d")
 _FACETS = ("region", "date", "age", "sex")
+AGES_UNFIT = Message(
+    "The age groups of the population do not fit those of the cases, so they were not used."
+)
 
 
 def read_population(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
     rows = _read(upload, draft)
     people = _collapse(_collapse(rows, "sex"), "age").set_index("region")["population"]
+    _refuse_coarse(upload, draft, people.index)
     people = _on_finest(upload, draft, people[people > 0])
     table = hierarchy.lineage(draft)
     if lacking := len(table.index.difference(people.index)):
@@ -38,12 +43,14 @@ def read_population(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
     upload.totals.append((Message("Inhabitants"), people.sum()))
     tables = {"regions": hierarchy.regions_table(table)}
     if len(by_age := _by_age(upload, draft, rows)):
-        tables["age_population"] = by_age
+        tables["age_population"] = with_earlier(upload, draft, "age_population", by_age, ["region"])
     return tables
 
 
 def read_age_population(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
-    table = _by_age(upload, draft, _read(upload, draft))
+    rows = _read(upload, draft)
+    _refuse_coarse(upload, draft, pd.Index(rows["region"].unique()))
+    table = _by_age(upload, draft, rows)
     if table.empty:
         raise InputError(
             "{file} gives no population by age and sex that fits the districts and age groups of "
@@ -51,7 +58,14 @@ def read_age_population(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]
             file=upload.reading.file,
         )
     upload.totals.append((Message("Inhabitants"), table["population"].sum()))
-    return {"age_population": table}
+    return {"age_population": with_earlier(upload, draft, "age_population", table, ["region"])}
+
+
+def _refuse_coarse(upload: Upload, draft: Draft, ids: pd.Index) -> None:
+    """A table of states would give numbers for the city states and for nothing else."""
+    larger = [id_ for id_ in ids if len(draft.regions.members([id_], "district")) > 1]
+    if len(larger) * 2 > len(ids):
+        raise upload.nothing_matched(pd.Series(draft.regions.names(larger)), too_coarse=True)
 
 
 def _read(upload: Upload, draft: Draft) -> pd.DataFrame:
@@ -191,7 +205,8 @@ def _facets(parts: tuple[str, ...], regions_across: bool) -> dict[str, str] | No
 
 def _one_date(upload: Upload, draft: Draft, rows: pd.DataFrame) -> pd.DataFrame:
     texts = [text for text in rows["date"].unique() if text]
-    if len(texts) < 2:
+    # A date that no region has two of says something else, such as when its borders changed.
+    if len(texts) < 2 or rows.groupby("label", observed=True)["date"].nunique().max() < 2:
         return rows
     full = [f"{plain_id(t)}-07-01" if _YEAR.fullmatch(plain_id(t)) else t for t in texts]
     days = parse_dates(pd.Series(full), upload.reading, strict=False)
@@ -241,7 +256,8 @@ def _on_finest(upload: Upload, draft: Draft, people: pd.Series) -> pd.Series:
             result[parts] = edges.diff().fillna(edges)
             upload.reading.note(
                 Message(
-                    "The population of {name} was shared among its parts in their earlier proportions.",
+                    "The population of {name} was shared among its parts in their earlier "
+                    "proportions.",
                     name=name,
                 )
             )
@@ -271,11 +287,7 @@ def _by_age(upload: Upload, draft: Draft, rows: pd.DataFrame) -> pd.DataFrame:
     ages = rows["age"].unique().tolist()
     fitted = regroup(ages, groups or list(strata.USUAL_AGES))
     if fitted is None and groups:
-        upload.reading.note(
-            Message(
-                "The age groups of the population do not fit those of the cases, so they were not used."
-            )
-        )
+        upload.reading.note(AGES_UNFIT)
         return rows.iloc[:0]
     rows = rows.assign(age=rows["age"].map(fitted)) if fitted else rows
     return (

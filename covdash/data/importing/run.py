@@ -7,7 +7,7 @@ from covdash.data import catalog, layers, store
 from covdash.data.dataset import Dataset
 from covdash.data.defaults import with_defaults
 from covdash.data.importing import borrowing, hierarchy
-from covdash.data.importing.draft import Draft
+from covdash.data.importing.draft import OWN_FILE, Draft
 from covdash.data.importing.kinds import KINDS
 from covdash.data.importing.request import Request
 from covdash.data.importing.upload import Upload
@@ -19,8 +19,6 @@ from covdash.data.readers.words import key
 from covdash.errors import InputError
 from covdash.i18n import Message
 from covdash.progress import report
-
-OWN_FILE = "Your own file"
 
 
 @dataclass
@@ -59,24 +57,22 @@ def save(request: Request) -> Dataset:
 
 def _build(request: Request, result: Preview) -> Dataset:
     draft, borrowed = _start(request)
-    for name, kind in KINDS.items():
+    for name in KINDS:
         for path in request.files.get(name, ()):
             upload = Upload(name, path, request)
             result.files.append(upload)
-            module, _, function = kind.reader.partition(":")
             report(0.05, Message("Reading {file}", file=path.name))
             try:
-                tables = getattr(import_module(module), function)(upload, draft)
+                given = add_file(draft, upload)
             finally:
-                upload.table = None
                 result.regions = draft.matcher.names if "regions" in draft.tables else {}
-            draft.tables.update(tables)
             if name == "cases":
                 draft.old_cases = None
                 borrowing.drop_unfitting(draft, borrowed)
                 if note := borrowing.fit_ages(draft):
                     upload.reading.note(note)
-            _credit(draft, upload, {"population" if t == "regions" else t for t in tables})
+            if given:
+                _credit(draft, upload, given)
     _check_columns_used(request, result.files)
     present = {*draft.tables, *layers.COLUMNS}
     sources = tuple(s for s in draft.meta.sources if not s.layers or present & set(s.layers))
@@ -84,6 +80,17 @@ def _build(request: Request, result: Preview) -> Dataset:
     return Dataset(
         request.name, with_defaults(Dataset(request.name, meta, draft.tables)), draft.tables
     )
+
+
+def add_file(draft: Draft, upload: Upload) -> set[str]:
+    """Read a file into the draft, and return the names of the layers that it gave."""
+    module, _, function = KINDS[upload.kind].reader.partition(":")
+    try:
+        tables = getattr(import_module(module), function)(upload, draft)
+    finally:
+        upload.table = None
+    draft.tables.update(tables)
+    return {"population" if name == "regions" else name for name in tables}
 
 
 def _start(request: Request) -> tuple[Draft, set[str]]:
@@ -149,21 +156,26 @@ def _move_house(draft: Draft, lender: Dataset, request: Request) -> None:
 
 
 def _credit(draft: Draft, upload: Upload, given: set[str]) -> None:
-    """Name the file as the source of its layers, and keep what was found while reading it."""
+    """Name the file as the source of its layers."""
     added_to = given & (draft.imported | {"mobility", "measures"})
     replaced = given - added_to
     sources = [s for s in draft.meta.sources if not (s.layers and set(s.layers) <= replaced)]
     source = Source(OWN_FILE, upload.reading.file, tuple(sorted(given)))
     draft.meta = replace(draft.meta, sources=tuple(dict.fromkeys([*sources, source])))
+    record_reading(draft, upload, beside_others=bool(added_to))
+    draft.imported |= given
+
+
+def record_reading(draft: Draft, upload: Upload, *, beside_others: bool = False) -> None:
+    """Keep what was found in a file, in place of what was found in earlier ones of its kind."""
     records = draft.meta.extra.get("quality", [])
     kept = [
         r
         for r in records
-        if r["kind"] != upload.kind or (added_to and r["file"] != upload.reading.file)
+        if r["kind"] != upload.kind or (beside_others and r["file"] != upload.reading.file)
     ]
     leftovers = {leftover.label: leftover.cases for leftover in upload.leftovers}
     draft.record(quality=[*kept, record_of(upload.kind, upload.reading, leftovers)])
-    draft.imported |= given
 
 
 def _check_columns_used(request: Request, uploads: list[Upload]) -> None:

@@ -1,9 +1,10 @@
-"""One number for each region and date: the share staying put, and trips."""
+"""One number for each region and date: the share staying put, trips and a contact index."""
 
 import pandas as pd
 
 from covdash.data.importing import layouts
 from covdash.data.importing.draft import Draft
+from covdash.data.importing.earlier import with_earlier
 from covdash.data.importing.upload import Upload
 from covdash.data.readers.words import distinct
 from covdash.errors import InputError
@@ -20,21 +21,32 @@ def read_staying(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
         raise InputError(
             "{file} has shares above 100%. Check the column of values.", file=upload.reading.file
         )
-    return {"staying": draft.extended("staying", _averaged(table), _KEYS)}
+    return {"staying": with_earlier(upload, draft, "staying", _averaged(table), _KEYS)}
 
 
 def read_trips(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
     table = read_series(upload, draft)
     layouts.refuse_negative(upload, table["value"])
-    return {"trips": _averaged(as_fractions(upload, table, table["value"].median() > 10))}
+    table = _averaged(as_fractions(upload, table, table["value"].median() > 10))
+    return {"trips": with_earlier(upload, draft, "trips", table, _KEYS)}
+
+
+def read_contact_index(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
+    table = read_series(upload, draft, None)
+    layouts.refuse_negative(upload, table["value"])
+    return {"contact_index": with_earlier(upload, draft, "contact_index", _averaged(table), _KEYS)}
 
 
 def read_series(upload: Upload, draft: Draft, level: str | None = "district") -> pd.DataFrame:
     """The columns ``date``, ``region`` and ``value`` of a long or wide table, by row number.
 
-    If the caller has chosen a column for the role ``category``, that comes along.
+    If the caller has chosen a column for the role ``category``, that comes along. Where any
+    ``level`` will do, a table of just dates and values is about the nation.
     """
     table = upload.read()
+    if level is None and _names_no_region(upload, draft):
+        table.cells = table.cells.assign(**{"[region]": draft.regions.nation})
+        upload.columns["region"] = "[region]"
     layouts.make_long(upload, draft.matcher, "value")
     name = upload.header(
         "region-name", lambda: layouts.guess_names(upload, upload.column("region"))
@@ -54,6 +66,17 @@ def read_series(upload: Upload, draft: Draft, level: str | None = "district") ->
     upload.reading.leave_out(Message("No date given"), rows.index[rows["date"].isna()].to_numpy())
     upload.totals.append((Message("Regions"), ids.nunique()))
     return rows.dropna()
+
+
+def _names_no_region(upload: Upload, draft: Draft) -> bool:
+    headers = upload.free_headers()
+    if (chosen := upload.chosen("region")) is not None:
+        return not chosen
+    return not (
+        layouts.date_headers(upload)
+        or (upload.read().header_rows and any(map(draft.matcher.find, headers)))
+        or layouts.guess_region(upload, draft.matcher)
+    )
 
 
 def keep_own_country(upload: Upload, draft: Draft, header: str, names: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from covdash.data.importing.draft import Draft
-from covdash.data.importing.kinds import ROLES
+from covdash.data.importing.kinds import PING_SIGN, ROLES, shows
 from covdash.data.importing.request import Request, for_kind
 from covdash.data.readers.headers import named
 from covdash.data.readers.matching import Matches, RegionMatcher
@@ -57,7 +57,14 @@ class Upload:
 
     def read(self) -> Table:
         if self.table is None:
-            self.table = read_table(self.path, self.reading)
+            table = read_table(self.path, self.reading)
+            if shows(PING_SIGN, table.headers):  # Its devices must not be stored as regions.
+                raise InputError(
+                    "{file} holds the positions of devices. Import it as pings, of which only "
+                    "counts are kept.",
+                    file=self.reading.file,
+                )
+            self.table = table
             self.show(self.table.cells)
         return self.table
 

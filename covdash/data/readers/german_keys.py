@@ -25,6 +25,12 @@ PART_NAMES = {
     "05313": ("SK Aachen", "Aachen, Stadt"),
     "16056": ("Eisenach", "SK Eisenach", "City of Eisenach", "Eisenach, Stadt"),
 }
+# What SurvStat calls districts whose names do not show it.
+OTHER_NAMES = {
+    "03241": "Greater Hannover",
+    "05334": "Greater Aachen",
+    "07232": "Bitburg-Prüm County",
+}
 # Mergers in which the larger district kept its key, so that the key alone does not show them.
 ABSORBED_ON = {"16056": date(2021, 7, 1)}
 

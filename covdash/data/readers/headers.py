@@ -68,7 +68,7 @@ _PATTERNS = {
     "value": (
         "scaledsci|sci|linkvalue|weeklycolocationrate|alldayratiosingletileusers",
         "value|wert|weight|gewicht|flows?|commuters|pendler|trips|fahrten|share|anteil|staying"
-        "|probability|change|connectedness|colocation",
+        "|probability|change|connectedness|colocation|cx|contactindex|kontaktindex",
         "count|anzahl|n|insgesamt|total",
     ),
     "name": (

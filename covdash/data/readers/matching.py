@@ -8,7 +8,7 @@ from difflib import get_close_matches
 
 import pandas as pd
 
-from covdash.data.readers.german_keys import PART_NAMES, PART_OF
+from covdash.data.readers.german_keys import OTHER_NAMES, PART_NAMES, PART_OF
 from covdash.data.readers.words import is_missing, key, words
 from covdash.data.regions import LEVELS
 
@@ -101,6 +101,8 @@ class RegionMatcher:
             for id_ in list(own or self._full.get(identity(whole), ())):
                 for text in (part, *PART_NAMES.get(part, ())):
                     self._learn(text, id_)
+        for id_ in OTHER_NAMES.keys() & self.names.keys():
+            self._learn(OTHER_NAMES[id_], id_)
 
     def _learn(self, text: str, id_: str) -> None:
         self._exact[text.casefold()].add(id_)

@@ -160,7 +160,8 @@ def _geopackage(file: File, folder: Path, reading: Reading) -> _Raw:
                 "SELECT table_name, column_name, CASE WHEN upper(organization) = 'EPSG' THEN "
                 "'EPSG:' || organization_coordsys_id ELSE nullif(definition, 'undefined') END "
                 "FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id) "
-                "WHERE geometry_type_name NOT LIKE '%POINT' AND geometry_type_name NOT LIKE '%LINE%'"
+                "WHERE geometry_type_name NOT LIKE '%POINT' "
+                "AND geometry_type_name NOT LIKE '%LINE%'"
             )
             found = {name: (column, crs) for name, column, crs in listed if name in tables}
             if not found:

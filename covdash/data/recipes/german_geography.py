@@ -5,32 +5,13 @@ import json
 import pandas as pd
 import shapely
 
+from covdash.data.readers.german_keys import BERLIN, STATES
 from covdash.data.recipes.recipe import Files, Tables
 
 UNITS_FILE = "RKI_Corona_Landkreise.csv"
 SHAPES_FILE = "germany_county_shapes.json"
 KEYS_FILE = "Kreise-reference.csv"
-BERLIN = "11000"
 
-# By official key: the ISO 3166-2 code and the English name.
-_STATES = {
-    "01": ("DE-SH", "Schleswig-Holstein"),
-    "02": ("DE-HH", "Hamburg"),
-    "03": ("DE-NI", "Lower Saxony"),
-    "04": ("DE-HB", "Bremen"),
-    "05": ("DE-NW", "North Rhine-Westphalia"),
-    "06": ("DE-HE", "Hesse"),
-    "07": ("DE-RP", "Rhineland-Palatinate"),
-    "08": ("DE-BW", "Baden-Württemberg"),
-    "09": ("DE-BY", "Bavaria"),
-    "10": ("DE-SL", "Saarland"),
-    "11": ("DE-BE", "Berlin"),
-    "12": ("DE-BB", "Brandenburg"),
-    "13": ("DE-MV", "Mecklenburg-Western Pomerania"),
-    "14": ("DE-SN", "Saxony"),
-    "15": ("DE-ST", "Saxony-Anhalt"),
-    "16": ("DE-TH", "Thuringia"),
-}
 _OTHER_SPELLINGS = {
     "Deutschland": "DE",
     "DEU": "DE",
@@ -104,7 +85,7 @@ def _aliases(units: pd.DataFrame, spellings: pd.DataFrame, nuts: pd.Series) -> p
         *zip(spellings["RKI_NameDE"], spellings["RKI_ID"], strict=True),
         *zip(spellings["RKI_NameEN"], spellings["RKI_ID"], strict=True),
         *nuts.items(),
-        *((alias, key) for key, aliases in _STATES.items() for alias in aliases),
+        *((alias, key) for key, names in STATES.items() for alias in names[1:]),
         *_OTHER_SPELLINGS.items(),
     ]
     return pd.DataFrame(pairs, columns=["alias", "region"]).drop_duplicates(ignore_index=True)

@@ -1,4 +1,4 @@
-"""Germany's interventions of 2020."""
+"""Germany's interventions."""
 
 import pandas as pd
 
@@ -15,6 +15,16 @@ _DEFAULT = {
     "2020-08-08": "Tests for travellers",
     "2020-10-14": "Hot-spot rules",
     "2020-11-02": "Partial lockdown",
+}
+_LATER = {
+    "2020-12-16": "Schools and shops close",
+    "2021-03-08": "Shops reopen",
+    "2021-04-24": "Federal emergency brake",
+    "2021-07-01": "Emergency brake expires",
+    "2021-08-23": "Proof of vaccination or test indoors",
+    "2021-11-24": "Proof of vaccination or test at work",
+    "2022-04-03": "Most measures end",
+    "2023-04-08": "Last measures end",
 }
 # The dates that Schüler et al. (2021) name.
 _PAPER = {
@@ -62,3 +72,10 @@ def build_measures(files: Files, tables: Tables) -> Tables:
     ]
     table = pd.DataFrame(rows, columns=["date", "name", "region", "group"])
     return {"measures": table.assign(date=pd.to_datetime(table["date"]))}
+
+
+def build_all_measures(files: Files, tables: Tables) -> Tables:
+    """Those of 2020, and the nationwide ones of the years after."""
+    later = pd.DataFrame({"date": pd.to_datetime(list(_LATER)), "name": _LATER.values()})
+    both = [build_measures(files, tables)["measures"], later.assign(group="default")]
+    return {"measures": pd.concat(both, ignore_index=True)}

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from covdash.data.meta import Meta, Source
-from covdash.data.readers.rki import read_rki
 from covdash.data.recipes import german_geography as geography
 from covdash.data.recipes.contact_index import CONTACT_INDEX
-from covdash.data.recipes.german_measures import CALENDAR_FILE, build_measures
+from covdash.data.recipes.german_measures import CALENDAR_FILE, build_all_measures, build_measures
 from covdash.data.recipes.google import google_mobility
 from covdash.data.recipes.official_r import OFFICIAL_R
 from covdash.data.recipes.recipe import Files, Part, Recipe, Tables
@@ -27,11 +26,8 @@ def _keys(numbers: pd.Series) -> pd.Series:
 
 
 def _cases(file: str) -> Part:
-    def build(files: Files, tables: Tables) -> Tables:
-        return {"cases": read_rki(files[file])}
-
     source = Source(_RKI, "Reported cases and deaths", ("cases",), _OPEN_DATA)
-    return Part(("cases",), (file,), build, (source,))
+    return Part(("cases",), (file,), None, (source,))
 
 
 def _age_population(files: Files, tables: Tables) -> Tables:
@@ -131,19 +127,16 @@ _SHARED_PARTS = (
         _trips,
         (Source("Witzke", "Trips in and out of each district", ("trips",), "MIT"),),
     ),
-    Part(
-        ("measures",),
-        (CALENDAR_FILE,),
-        build_measures,
-        (
-            Source(
-                "ZPID (Steinmetz, Batzdorfer, Bosnjak)", "Measures by state and day", ("measures",)
-            ),
-        ),
-    ),
     OFFICIAL_R,
     CONTACT_INDEX,
     google_mobility("2020_DE_Region_Mobility_Report.csv"),
+)
+
+_MEASURES = Part(
+    ("measures",),
+    (CALENDAR_FILE,),
+    build_measures,
+    (Source("ZPID (Steinmetz, Batzdorfer, Bosnjak)", "Measures by state and day", ("measures",)),),
 )
 
 _META = Meta(
@@ -160,12 +153,17 @@ GERMANY_2020 = Recipe(
         "COVID-19 in 412 districts up to 21 November 2020, with commuting, mobility and measures."
     ),
     replace(_META, default_start="2020-03-01", default_end="2020-11-18"),
-    (_GEOGRAPHY, _cases("RKI_COVID19_2020-11-22.zip"), *_SHARED_PARTS),
+    (_GEOGRAPHY, *_SHARED_PARTS, _MEASURES, _cases("RKI_COVID19_2020-11-22.zip")),
 )
 
 GERMANY_LATEST = Recipe(
     "germany-latest",
     Message("The Robert Koch Institute's current COVID-19 file. Download it again to update it."),
     replace(_META, title="Germany, latest"),
-    (_GEOGRAPHY, _cases("Aktuell_Deutschland_SarsCov2_Infektionen.csv"), *_SHARED_PARTS),
+    (
+        _GEOGRAPHY,
+        *_SHARED_PARTS,
+        replace(_MEASURES, build=build_all_measures),
+        _cases("Aktuell_Deutschland_SarsCov2_Infektionen.csv"),
+    ),
 )

@@ -32,11 +32,12 @@ class Part:
     """Some layers of a dataset. A copy that lacks one of them gets it at the next download.
 
     ``build`` takes the ``files`` by name and the tables of the earlier parts, and returns tables.
+    Without it, the one file is read like a user's file of the kind that the first layer names.
     """
 
     layers: tuple[str, ...]
     files: tuple[str, ...]
-    build: Callable[[Files, Tables], Tables]
+    build: Callable[[Files, Tables], Tables] | None
     sources: tuple[Source, ...] = ()
 
 
