@@ -61,7 +61,7 @@ def draw_hot_spots_with_links(ctx: Context) -> Content:
         return content
     chosen = ctx.dataset.regions.members(ctx.view.regions, "district")
     links = ecm_maps.strongest_links(weights.build(ctx.dataset, ctx.view.weights), chosen)
-    linked = replace(content.map, links=links, links_label=tr("Links of the selection"))
+    linked = replace(content.map, links=links, links_label=tr("Links"))
     return replace(content, map=linked)
 
 

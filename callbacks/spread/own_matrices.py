@@ -32,13 +32,13 @@ def _use(ctx: Context, fields: Mapping[str, str], name: str) -> Changes:
 def draw_build(ctx: Context) -> Content:
     ctx.dataset.require("shapes")
     kinds = {
-        "nearest": tr("The nearest districts (how many)"),
-        "band": tr("All within a distance (km)"),
-        "inverse-distance": tr("Inverse distance (power)"),
+        "nearest": tr("The nearest"),
+        "band": tr("Within a distance"),
+        "inverse-distance": tr("Inverse distance"),
     }
     fields = [
         Field("kind", tr("Neighbours are"), "select", "nearest", kinds),
-        Field("number", tr("Number"), value="4"),
+        Field("number", tr("Count, km or power"), value="4"),
         _role_field(),
     ]
     form = Form("build-matrix", fields, tr("Build and refit"))
@@ -55,7 +55,7 @@ def draw_upload(ctx: Context) -> Content:
     directions = {"listed": tr("As listed"), "both": tr("Both ways")}
     fields = [
         Field("file", tr("File"), "file"),
-        Field("name", tr("Name"), hint=tr("If empty, the file's name")),
+        Field("name", tr("Name (optional)")),
         Field("direction", tr("Links run"), "select", "listed", directions),
         _role_field(),
     ]
@@ -100,7 +100,10 @@ def cut_matrix(ctx: Context, fields: Mapping[str, str], _files: Sequence[Path]) 
 def draw_saved(ctx: Context) -> Content:
     saved = matrices.saved(ctx.dataset)
     if not saved:
-        return Content(tr("You have saved no matrix with this dataset yet."))
+        return Content(
+            tr("You have saved no matrix with this dataset yet."),
+            text=[tr("Add one from a file, or cut links from a chosen one, with the forms below.")],
+        )
     actions = [
         Action(
             tr("Delete"),
@@ -147,9 +150,9 @@ HOW_SAVED = Message(
 
 SAVED = Panel("saved-matrices", Message("Saved matrices"), draw_saved, HOW_SAVED, height=180)
 FORMS = (
-    Panel("build-matrix", Message("Build from the map"), draw_build, HOW_BUILD, 4),
-    Panel("upload-matrix", Message("Add from a file"), draw_upload, HOW_UPLOAD, 4),
-    Panel("cut-matrix", Message("Cut links"), draw_cut, HOW_CUT, 4),
+    Panel("build-matrix", Message("Build from the map"), draw_build, HOW_BUILD, 3),
+    Panel("upload-matrix", Message("Add from a file"), draw_upload, HOW_UPLOAD, 6),
+    Panel("cut-matrix", Message("Cut links"), draw_cut, HOW_CUT, 3),
 )
 COMMANDS: dict[str, Command] = {
     "build-matrix": build_matrix,

@@ -48,15 +48,14 @@ def draw_mobility(ctx: Context) -> Content:
         day=changes.idxmin(),
         change=changes.min(),
     )
-    window = [str(view.start), str(view.end)]
-    return Content(headline, chart=charts.workplace_mobility(changes, window))
+    return Content(headline, chart=charts.workplace_mobility(changes, view.start, view.end))
 
 
 HOW_EFFECT = Message(
     "The model is estimated with a separate effect for each calendar week. A point shows how much "
     "higher cases are after a doubling, and its line the 99% interval: where that stays above "
-    "zero, the effect is clear. Weeks with fewer than 50 cases are left out. Cases follow a "
-    "change in behaviour by about ten days."
+    "zero, the effect is clear and the point is filled. A triangle lies off the axis. Weeks with "
+    "fewer than 50 cases are left out. Cases follow a change in behaviour by about ten days."
 )
 HOW_ADJUSTMENT = Message(
     "The effect of having twice the cases so far that the long run predicts, ten days earlier. "
@@ -66,7 +65,7 @@ HOW_ADJUSTMENT = Message(
 )
 HOW_TREND = Message(
     "The level of cases in all districts that remains after the other four components, against the "
-    "first week. It is not the epidemic curve, most of which the districts' own recent cases "
+    "first week shown. It is not the epidemic curve, most of which the districts' own recent cases "
     "explain. Lines are 99% intervals."
 )
 HOW_MOBILITY = Message(

@@ -60,6 +60,16 @@ def cut(
 
 
 @command.command()
+@click.argument("matrix", metavar="W")
+@dataset_option
+def show(matrix: str, dataset_name: str | None) -> None:
+    """Print a matrix's links as CSV, to edit and add again."""
+    links = weights.build(open_dataset(dataset_name), matrix).pairs()
+    text = links.rename(columns={"value": "weight"}).to_csv(index=False, lineterminator="\n")
+    click.echo(text, nl=False)
+
+
+@command.command()
 @click.argument("name")
 @dataset_option
 def delete(name: str, dataset_name: str | None) -> None:

@@ -21,11 +21,16 @@ import pyarrow.parquet as pq
 from covdash.data.dataset import Dataset
 from covdash.data.store import write_atomically
 from covdash.errors import InputError
+from covdash.i18n import Message
 
 FORMAT_VERSION = 1
 PREFIX = "saved:"
 LONGEST_NAME = 60
 _NAME = re.compile(r"\w[\w .()+-]*")
+
+
+class _DamagedError(InputError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,7 @@ def save(dataset: Dataset, name: str, pairs: pd.DataFrame, *, replace: bool = Fa
     links = links.sort_values(["origin", "destination"], ignore_index=True)
     rows = pd.util.hash_pandas_object(links, index=False).to_numpy()
     content = hashlib.sha256(rows.tobytes()).hexdigest()
-    if file.exists() and not replace and fingerprint(dataset, name) != content:
+    if file.exists() and not replace and _holds_another(dataset, name, content):
         raise InputError(
             "Another matrix is saved as '{name}'. Choose another name, or delete that one first.",
             name=name,
@@ -101,6 +106,15 @@ def saved(dataset: Dataset) -> list[SavedMatrix]:
         with suppress(InputError):
             found.append(_describe(file, file.stem))
     return sorted(found, key=lambda matrix: matrix.name.casefold())
+
+
+def _holds_another(dataset: Dataset, name: str, content: str) -> bool:
+    """A damaged file holds nothing worth keeping, and the page offers no way to delete it."""
+    try:
+        load(dataset, name)
+    except _DamagedError:
+        return False
+    return fingerprint(dataset, name) != content
 
 
 def _tidy(name: str) -> str:
@@ -146,6 +160,6 @@ def _read_header(file: Path, _state: tuple[int, ...]) -> tuple[dict, int]:
 
 
 def _damaged(name: str) -> InputError:
-    return InputError(
-        "The saved matrix '{name}' is damaged. Delete it and add it again.", name=_tidy(name)
+    return _DamagedError(
+        Message("The saved matrix '{name}' is damaged. Add it again.", name=_tidy(name))
     )

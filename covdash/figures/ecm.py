@@ -1,6 +1,7 @@
 """Charts of the spread model. Effects are shown as the change in cases after a doubling."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ COLOURS = {
 }
 _SYMBOLS = {"spatial": "circle", "commuting": "diamond"}
 _BOUNDS = ("estimate", "lower", "upper", "lower_99", "upper_99")
+# An interval this many times the usual width may run off the axis.
+_WIDEST_SHOWN = 4
 _PERCENT = {"tickformat": "+.0%", "zeroline": True, "zerolinecolor": theme.OBSERVED}
 
 
@@ -49,7 +52,9 @@ def routes_by_period(result: Result) -> Chart:
     effects, matrices = per_doubling(result["effects"]), matrices_of(result)
     for position, (term, name) in enumerate(matrices.items()):
         rows = effects[(effects["term"] == term) & ~effects["weak"]]
-        starts, ends = rows["start"].to_numpy(), rows["end"].to_numpy() + np.timedelta64(1, "D")
+        starts = rows["start"].to_numpy()
+        # A line runs up to the next period's start, and the last one to the window's end.
+        ends = np.minimum(rows["end"] + pd.Timedelta(days=1), effects["end"].max()).to_numpy()
         values, gaps = rows["estimate"].to_numpy(), np.full(len(rows), np.nan)
         chart.line(
             np.column_stack([starts, ends, ends]).ravel(),
@@ -72,27 +77,54 @@ def routes_by_period(result: Result) -> Chart:
 
 
 def component_by_week(result: Result, term: str) -> Chart:
-    """One component in each calendar week, with 99% intervals. Weak weeks are left out."""
+    """One component in each calendar week, with 99% intervals. Weak weeks are left out.
+
+    A marker is hollow where the interval holds zero, and a triangle where it lies off the axis.
+    """
+    assert result.spec is not None
     rows = per_doubling(result["effects"][result["effects"]["term"] == term])
     rows = rows[~rows["weak"]]
     title = tr("Against the first week") if term == "trend" else tr("Cases after a doubling")
-    middles = rows["start"] + (rows["end"] - rows["start"]) / 2
+    lowest, highest = _range_of_firm_weeks(rows)
     chart = Chart.over_time(title, y_format="+.0%").style(
-        xaxis={"range": _window(result)}, yaxis=_PERCENT, hovermode="closest"
+        xaxis={"range": _window(result.spec.periods.start, result.spec.periods.end)},
+        yaxis={**_PERCENT, "range": [lowest, highest]},
+        hovermode="closest",
     )
+    values = rows["estimate"]
+    shapes = np.select(
+        [values > highest, values < lowest], ["triangle-up", "triangle-down"], "circle"
+    )
+    clear = (rows["lower_99"] > 0) | (rows["upper_99"] < 0)
+    margin = 0.03 * (highest - lowest)
     return chart.points(
-        middles,
-        rows["estimate"],
+        rows["start"] + (rows["end"] - rows["start"]) / 2,
+        values.clip(lowest + margin, highest - margin),
         colour=COLOURS[term],
         interval=(rows["lower_99"], rows["upper_99"]),
-        marker={"size": 6},
+        marker={
+            "size": np.where(shapes == "circle", 6, 10).tolist(),
+            "symbol": shapes.tolist(),
+            "color": np.where(clear, COLOURS[term], theme.PAPER).tolist(),
+            "line": {"color": COLOURS[term], "width": 1.2},
+            "opacity": 1,
+        },
         **_hover(rows, "lower_99", "upper_99"),
     )
 
 
-def workplace_mobility(changes: pd.Series, window: list[str]) -> Chart:
+def _range_of_firm_weeks(rows: pd.DataFrame) -> tuple[float, float]:
+    """An axis that holds zero, and that one very uncertain week does not flatten."""
+    widths = rows["upper_99"] - rows["lower_99"]
+    firm = rows[widths <= _WIDEST_SHOWN * widths.median()]
+    lowest, highest = min([0, *firm["lower_99"]]), max([0.01, *firm["upper_99"]])
+    margin = 0.06 * (highest - lowest)
+    return lowest - margin, highest + margin
+
+
+def workplace_mobility(changes: pd.Series, start: date, end: date) -> Chart:
     chart = Chart.over_time(tr("Visits to workplaces"), y_format="+.0%")
-    chart.style(xaxis={"range": window}, yaxis=_PERCENT)
+    chart.style(xaxis={"range": _window(start, end)}, yaxis=_PERCENT)
     return chart.line(changes.index, changes, colour=theme.MUTED)
 
 
@@ -125,7 +157,7 @@ def moran_by_day(table: pd.DataFrame) -> Chart:
         "cumulative": tr("All cases so far"),
         "residual": tr("Left unexplained by the model"),
     }
-    chart = Chart.over_time(tr("Likeness of neighbours (Moran's I)"), y_format=".2f")
+    chart = Chart.over_time(tr("Moran's I"), y_format=".2f")
     chart.style(yaxis={"zeroline": True, "zerolinecolor": theme.OBSERVED})
     looks = zip(names.items(), theme.SERIES, ("solid", "dash", "solid"), (2, 2, 1), strict=False)
     for (series, name), colour, dash, width in looks:
@@ -152,9 +184,9 @@ def by_age(table: pd.DataFrame, matrices: Mapping[str, str]) -> Chart:
     return chart
 
 
-def _window(result: Result) -> list[str]:
-    assert result.spec is not None
-    return [str(result.spec.start), str(result.spec.end)]
+def _window(start: date, end: date) -> list[str]:
+    """The weekly charts' common axis, with room for the last marker."""
+    return [str(start), str(end + (end - start) / 50)]
 
 
 def _hover(rows: pd.DataFrame, lower: str, upper: str) -> dict[str, Any]:
@@ -170,4 +202,6 @@ def _hover(rows: pd.DataFrame, lower: str, upper: str) -> dict[str, Any]:
         )
         for start, end, value, low, high in zip(*columns, strict=True)
     ]
+    if "week" in rows:
+        texts = [f"{week}, {text}" for week, text in zip(rows["week"], texts, strict=True)]
     return {"text": texts, "hoverinfo": "text"}

@@ -23,7 +23,7 @@ def hot_spots(spots: pd.DataFrame, day: date) -> MapData:
     labels = [
         tr("No hot spot"),
         *(
-            tr("{low} to {high} times expected", low=low, high=high)
+            tr("{low} to {high} times", low=low, high=high)
             for low, high in ((1.5, 2), (2, 3), (3, 5))
         ),
         tr("5 times or more"),
@@ -33,6 +33,7 @@ def hot_spots(spots: pd.DataFrame, day: date) -> MapData:
         pd.Series(classes, spots.index, float).where(spots["expected"].notna()),
         Scale.categories(labels, (theme.DIVERGING[3], *theme.SEQUENTIAL[2:6])),
         tr("Hot spots"),
+        unit=tr("cases, against those expected"),
         day=day,
         subtitle=tr("Cases in seven days, against what neighbours and nation predict"),
         counts=spots["cases"].where(hot),

@@ -11,6 +11,8 @@ from covdash.models.result import Result
 from covdash.spatial.weights import NONE, label
 
 _INTERVAL = ("lower", "upper")
+# CIPS p-values come from a few hundred simulations, which cannot tell smaller ones apart.
+_LEAST_SIMULATED = 0.01
 
 
 def term_names() -> dict[str, str]:
@@ -30,8 +32,8 @@ def pair_name(weights: str, commuting: str) -> str:
     return label(weights) if commuting == NONE else f"{label(weights)} + {label(commuting)}"
 
 
-def p_text(p: float) -> str:
-    return "< " + format_value(0.001) if p < 0.001 else format_value(p, ".3f")
+def p_text(p: float, least: float = 0.001) -> str:
+    return "<\u00a0" + format_value(least) if p < least else format_value(p, ".3f")
 
 
 def estimates(result: Result) -> Table:
@@ -91,14 +93,14 @@ def specifications(result: Result) -> Table:
     checks = result["specification_checks"].set_index("specification")
     estimates = result["specifications"]
     cells = [
-        f"{format_value(value, '.3f')} ({format_value(error, '.3f')})"
+        f"{format_value(value, '.3f')}\u00a0({format_value(error, '.3f')})"
         for value, error in zip(estimates["estimate"], estimates["se"], strict=True)
     ]
     wide = estimates.assign(cell=cells).pivot(index="specification", columns="term", values="cell")
     names = [pair_name(*pair) for pair in zip(checks["weights"], checks["commuting"], strict=True)]
     rows = wide.assign(
         name=names,
-        cips=checks["cips_p"].map(p_text),
+        cips=checks["cips_p"].map(lambda p: p_text(p, _LEAST_SIMULATED)),
         serial=checks["breusch_godfrey_p"].map(p_text),
         rmse=checks["relative_rmse"],
     )
@@ -113,7 +115,7 @@ def specifications(result: Result) -> Table:
     columns = [
         Column("name", tr("Matrices")),
         *(Column(term, heading) for term, heading in headings.items() if term in wide),
-        Column("cips", "CIPS p"),
+        Column("cips", "CIPS\u00a0p"),
         Column("serial", "BG p"),
         Column("rmse", tr("Relative RMSE"), ".3f"),
     ]
@@ -149,8 +151,12 @@ def tests(result: Result) -> Table:
         "relative_rmse_calendar": tr("RMSE relative to AR(1) with week and weekday effects"),
     }
     rows = result["tests"]
+    p = [
+        p_text(p, _LEAST_SIMULATED) if test.startswith("cips") else p_text(p)
+        for test, p in zip(rows["test"], rows["p"], strict=True)
+    ]
     return Table(
-        rows.assign(name=rows["test"].map(names), p=rows["p"].map(p_text)),
+        rows.assign(name=rows["test"].map(names), p=p),
         [
             Column("name", tr("Test")),
             Column("statistic", tr("Statistic"), ",.2f"),

@@ -18,7 +18,7 @@ def _warm() -> None:
 MODEL = Model(
     EcmSpec,
     fit,
-    version=2,
+    version=3,
     extras={
         "specifications": extras.specifications,
         "lags": extras.lag_choice,

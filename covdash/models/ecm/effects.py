@@ -72,18 +72,19 @@ def period_effects(design: Design, periods: Periods) -> tuple[Columns, Columns]:
 
 
 def weekly_effects(design: Design, periods: Periods) -> Columns:
-    """Effects per calendar week, and the ``trend``: each week's level against the first."""
+    """Effects per calendar week, and the ``trend``: each week's level against that of the first
+    week with enough cases."""
     weeks, firsts = np.unique(mondays(design.dates), return_index=True)
     edges = np.r_[firsts, len(design.dates)]
     fit = regress(design.outcome, design.regressors, calendar_effects(design.dates), edges.tolist())
-    sums = term_sums(design, fit, len(weeks))
+    sums, weak = term_sums(design, fit, len(weeks)), _too_few_cases(design, edges)
     levels = np.eye(len(weeks), len(fit.coefficients), len(weeks) * len(design.terms))
-    sums["trend"] = levels - levels[0]
+    sums["trend"] = levels - levels[weak.argmin()]
     starts = design.dates[firsts].to_numpy("datetime64[s]")
     return _table(
         fit,
         sums,
-        _too_few_cases(design, edges),
+        weak,
         period=np.arange(1, len(weeks) + 1),
         week=np.array(list(design.dates[firsts].strftime("%G-W%V"))),
         start=starts,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
-from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,6 @@ from covdash.spatial.weights import label
 
 # The latest period speaks for the present only if it has at least this many days.
 _FEWEST_DAYS = 14
-_MOST_SPELLS = 2
 
 
 def routes(result: Result) -> dict[str, str]:
@@ -168,25 +166,27 @@ def _when_clear(subject: str, rows: pd.DataFrame, clear: np.ndarray) -> str:
     if not clear.any():
         return tr("{subject} is clear in no single week.", subject=subject)
     if clear.all():
-        return tr("{subject} is clear in every week.", subject=subject)
-    spells = [list(run) for is_clear, run in groupby(range(len(rows)), clear.item) if is_clear]
-    if len(spells) > _MOST_SPELLS:
         return tr(
-            "{subject} is clear in {count} of {weeks} weeks, first in the week from {day:day}.",
+            "{subject} is clear in every week from {day:day} on.",
             subject=subject,
-            count=clear.sum(),
-            weeks=len(rows),
-            day=rows["start"].iloc[spells[0][0]],
+            day=rows["start"].iloc[0],
         )
-    spans = [
-        tr(
-            "from {start:day} to {end:day}",
-            start=rows["start"].iloc[spell[0]],
-            end=rows["end"].iloc[spell[-1]],
+    firm = rows[clear]
+    first, last = firm["start"].iloc[0], firm["end"].iloc[-1]
+    if np.ptp(np.flatnonzero(clear)) < len(firm):
+        return tr(
+            "{subject} is clear from {start:day} to {end:day}.",
+            subject=subject,
+            start=first,
+            end=last,
         )
-        for spell in spells
-    ]
-    return tr("{subject} is clear {spans}.", subject=subject, spans=spans)
+    return tr(
+        "{subject} is clear in {count} of {weeks} weeks, first in the week from {day:day}.",
+        subject=subject,
+        count=len(firm),
+        weeks=len(rows),
+        day=first,
+    )
 
 
 def hot_spots(hot: pd.DataFrame, names: Sequence[str], day: date) -> str:
