@@ -152,7 +152,7 @@ class Upload:
                 Leftover(label, names, label in matches.ambiguous, counts.get(label, 0))
             )
         for label, ids in matches.ambiguous.items():
-            raise AmbiguousRegionError(
+            text = Message(
                 "{file}: '{label}' is ambiguous: it fits {regions}. Match it by hand on the Data "
                 'page, or with --match "{label}={id}".',
                 file=self.reading.file,
@@ -160,6 +160,7 @@ class Upload:
                 regions=[f"{matcher.names[id_]} = {id_}" for id_ in ids],
                 id=ids[0],
             )
+            raise AmbiguousRegionError(text)
 
     def identify(
         self, labels: pd.Series, names: pd.Series | None, matcher: RegionMatcher, level: str | None
