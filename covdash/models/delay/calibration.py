@@ -68,10 +68,15 @@ def calibrate(
     onset = (district * span + day + LONGEST_DELAY)[:, None] - np.arange(_WIDTH)
     rows = np.arange(0, expected.size + 1, _WIDTH)
     spread = csc_array((expected.ravel(), onset.ravel(), rows), (len(observed), len(day)))
-    local = np.ones(len(observed))
+    observed = observed.reshape(districts, span)
+    local, shared = np.ones_like(observed), np.ones(span)
     for _ in range(_LOCAL_ROUNDS):
-        local = (observed + PRIOR_CASES) / (spread @ (reported / (local @ spread)) + PRIOR_CASES)
-    return Calibration(local.reshape(-1, span) * national, by_delay, observed.reshape(-1, span))
+        factors = (local * shared).ravel()
+        exposure = (spread @ (reported / (factors @ spread))).reshape(districts, span)
+        local = (observed + PRIOR_CASES) / (exposure * shared + PRIOR_CASES)
+        # One district's outbreak has bent the national factors. Its own now take that over.
+        shared = (observed.sum(axis=0) + PRIOR_CASES) / ((exposure * local).sum(axis=0) + PRIOR_CASES)
+    return Calibration(local * shared * national, by_delay, observed)
 
 
 def _national(
