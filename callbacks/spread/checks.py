@@ -28,7 +28,9 @@ def draw_predictions(ctx: Context) -> Content:
         }
         fitted = fitted.assign(observed=observed.to_numpy().sum(axis=1), **sums)
     lags = min(BENCHMARK_ORDER, int(result.diagnostic("lags")))
-    return Content(texts.predictions(fitted, ctx.place), chart=charts.predictions(fitted, lags))
+    return Content(
+        texts.predictions(fitted, ctx.district_place), chart=charts.predictions(fitted, lags)
+    )
 
 
 def draw_specifications(ctx: Context) -> Content:

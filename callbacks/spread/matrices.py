@@ -42,7 +42,7 @@ def draw_links(ctx: Context) -> Content:
     data = ecm_maps.links(weights, chosen, label(name))
     outside = data.values.drop(chosen)
     heaviest = ctx.dataset.regions.name(outside.idxmax()) if len(outside) else ""
-    return Content(texts.links(outside, heaviest, ctx.place), map=data)
+    return Content(texts.links(outside, heaviest, ctx.district_place), map=data)
 
 
 def draw_summary(ctx: Context) -> Content:

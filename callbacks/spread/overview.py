@@ -91,7 +91,7 @@ def draw_contributors(ctx: Context) -> Content:
     table = table.assign(name=ctx.dataset.regions.names(table["neighbour"]))
     unclear = not result["combined"]["lower"].iloc[0] > 0
     return Content(
-        texts.contributors(table, ctx.place, ctx.view.day),
+        texts.contributors(table, ctx.district_place, ctx.view.day),
         chart=charts.contributors(table) if len(table) else None,
         notes=[tr("The model finds no clear spread, so this order is uncertain.")] * unclear,
     )

@@ -86,7 +86,9 @@ def draw_cut(ctx: Context) -> Content:
         Field("name", tr("Save as")),
     ]
     form = Form("cut-matrix", fields, tr("Cut and refit"))
-    return Content(tr("Cut every link to and from {place}.", place=ctx.place), forms=[form])
+    return Content(
+        tr("Cut every link to and from {place}.", place=ctx.district_place), forms=[form]
+    )
 
 
 def cut_matrix(ctx: Context, fields: Mapping[str, str], _files: Sequence[Path]) -> Outcome:

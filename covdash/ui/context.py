@@ -64,7 +64,20 @@ class Context:
     @cached_property
     def place(self) -> str:
         """The selection in a few words, fit to follow "in"."""
-        names = self.dataset.regions.names(self.view.regions)
+        return self._in_words(self.view.regions)
+
+    @cached_property
+    def district_place(self) -> str:
+        """The same for models of whole districts: a borough gives way to its city."""
+        regions = self.dataset.regions
+        whole = (
+            regions.lineage(id_)[1] if regions.level_of(id_) == "unit" else id_
+            for id_ in self.view.regions
+        )
+        return self._in_words(list(dict.fromkeys(whole)))
+
+    def _in_words(self, ids: Sequence[str]) -> str:
+        names = self.dataset.regions.names(ids)
         if not names:
             return self.region_name(self.dataset.regions.nation)
         if len(names) <= 2:
