@@ -3,6 +3,7 @@ window.covdash ??= {};
 
 covdash.MapView = class {
   static MOST_ZOOM = 24;
+  static MOST_FRAMING = 5;
 
   constructor(changed) {
     this.changed = changed;
@@ -62,6 +63,16 @@ covdash.MapView = class {
   centreOn(point) {
     this.centre = point;
     this.settle();
+  }
+
+  // Show these points with some land around them, or the whole country if there are none.
+  frame(points) {
+    if (!points.length) return this.reset();
+    const sides = [0, 1].map((axis) => points.map((point) => point[axis]));
+    const [lows, highs] = [Math.min, Math.max].map((end) => sides.map((side) => end(...side)));
+    const fits = [this.width, this.height].map((room, axis) => (0.6 * room) / (highs[axis] - lows[axis]) / this.base);
+    this.zoom = Math.max(1, Math.min(covdash.MapView.MOST_FRAMING, ...fits));
+    this.centreOn(lows.map((low, axis) => (low + highs[axis]) / 2));
   }
 
   reset() {

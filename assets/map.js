@@ -70,7 +70,16 @@ window.covdash ??= {};
       this.stage.setAttribute("aria-label", `${data.title}. ${data.texts.keys}`);
       Object.assign(this.root.dataset, { level: data.level, day: data.day ?? "" });
       this.fit();
+      this.follow(data.focus.map((index) => this.geography.points[index]).filter(Boolean));
       this.describe();
+    }
+
+    // The user's own zoom stays for as long as the map's focus does.
+    follow(points) {
+      const focus = points.join();
+      if (focus === (this.focus ?? "") || !this.view.bounds) return;
+      this.focus = focus;
+      this.view.frame(points);
     }
 
     build(geography) {

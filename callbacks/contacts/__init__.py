@@ -10,5 +10,6 @@ PAGE = Page(
     Message("Are contacts warning us before cases do?"),
     tabs=[warning.TAB, index.TAB],
     finding=warning.FINDING,
+    briefed=["r-now"],
     layers=[reproduction.LAYER, index.LAYER],
 )

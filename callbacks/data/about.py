@@ -65,4 +65,4 @@ def draw_sources(ctx: Context) -> Content:
 
 
 CONTENTS = Panel("contents", Message("This dataset"), draw_contents, width=12, height=60)
-SOURCES = Panel("sources", Message("Sources and licences"), draw_sources, width=12, height=620)
+SOURCES = Panel("credits", Message("Sources and licences"), draw_sources, width=12, height=620)

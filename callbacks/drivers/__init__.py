@@ -31,5 +31,6 @@ PAGE = Page(
         Tab("checks", Message("Model checks"), checks.PANELS, [AGES], _ADVANCED),
     ],
     finding=overview.FINDING,
+    briefed=["age-and-sex"],
     layers=places.LAYERS,
 )

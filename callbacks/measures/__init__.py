@@ -35,6 +35,7 @@ PAGE = Page(
         ),
     ],
     finding=effects.FINDING,
+    briefed=["r-changes"],
     layers=[country.R_MAP, country.CHANGE_MAP],
     commands={"add-outbreak": dates.add_outbreak},
 )

@@ -119,7 +119,7 @@ _HOW_R = Message(
 )
 
 FINDING = Panel(
-    "r-now", Message("Reproduction number"), draw_finding, _HOW_R, tile=True, link="/measures"
+    "r-model", Message("Reproduction number"), draw_finding, _HOW_R, tile=True, link="/measures"
 )
 R_BY_PERIOD = Panel("r-by-period", Message("R in each period"), draw_r, _HOW_R, height=235)
 CASES = Panel(

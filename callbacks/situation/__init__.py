@@ -25,5 +25,6 @@ PAGE = Page(
         variogram.TAB,
     ),
     finding=incidence.TILE,
+    briefed=["variogram"],
     layers=incidence.LAYERS,
 )

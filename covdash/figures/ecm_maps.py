@@ -104,6 +104,7 @@ def strongest_links(weights: Weights, chosen: pd.Index) -> pd.DataFrame:
 
 
 def links(weights: Weights, chosen: pd.Index, name: str) -> MapData:
+    strongest = strongest_links(weights, chosen)
     return MapData(
         "district",
         selection_weights(weights, chosen),
@@ -111,7 +112,8 @@ def links(weights: Weights, chosen: pd.Index, name: str) -> MapData:
         name,
         unit=tr("share of the selection's weight"),
         format=".1%",
-        links=strongest_links(weights, chosen),
+        links=strongest,
+        focus=[*chosen, *strongest["destination"]],
         links_label=tr("Strongest links"),
     )
 

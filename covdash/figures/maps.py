@@ -41,6 +41,8 @@ class MapData:
     # Regions that get a symbol, so that colour is never the only signal, and what it means.
     marked: Sequence[str] = ()
     marked_label: str = ""
+    # Regions that the screen zooms to whenever this list changes.
+    focus: Sequence[str] = ()
     # Regions whose values an export has suppressed.
     withheld: Sequence[str] = ()
 
@@ -112,6 +114,7 @@ def to_json(dataset: Dataset, data: MapData, selection: Sequence[str] = ()) -> d
             if origin >= 0 and destination >= 0
         ],
         "marked": np.flatnonzero(ids.isin(list(data.marked))).tolist(),
+        "focus": np.flatnonzero(ids.isin(list(data.focus))).tolist(),
         "selection": selection_by_level(dataset, selection, data.level),
         "texts": _texts(),
     }

@@ -55,6 +55,8 @@ class Page:
     tabs: Sequence[Tab]
     # A tile with the page's answer, for the Situation page and the briefing.
     finding: Panel | None = None
+    # The ids of panels whose headlines the briefing adds to the finding.
+    briefed: Sequence[str] = ()
     # Panels with a map, for the Situation page's layer list and `covdash export map --layer ID`.
     layers: Sequence[Panel] = ()
     commands: Mapping[str, Command] = field(default_factory=dict)
