@@ -21,6 +21,10 @@ class Layer:
 
 _PAIRS = ("origin", "destination", "value")
 _SERIES = ("date", "region", "value")
+_DIARY = (
+    *("participant", "person", "weekend", "age", "sex", "household_size", "home"),
+    *("contacts", "setting", "contact_age_min", "contact_age_max"),
+)
 
 TABLES = {
     # One row per level and region. A region that is the same on two levels has a row in each.
@@ -67,6 +71,15 @@ TABLES = {
     ),
     # A ready contact index, on any level.
     "contact_index": Layer(Message("contact index"), _SERIES, flag="--contact-index"),
+    # A row counts the like `contacts` in one diary (`participant`); a diary with none has a row
+    # with 0. `person` is the same in all waves, and `home` is a region on any level. All that
+    # describes participants and contacts is null where unknown.
+    "survey": Layer(Message("contact survey"), (*_DIARY, "wave", "date"), flag="--survey"),
+    "baseline_survey": Layer(
+        Message("contact survey from before the epidemic"), _DIARY, flag="--survey"
+    ),
+    # The country's share of households with `size` people; the largest size stands for more too.
+    "households": Layer(Message("household sizes"), ("size", "share"), flag="--households"),
     # A published 7-day and 4-day R, and the cases by onset behind them. On any level.
     "official_r": Layer(
         Message("officially published R"),

@@ -6,7 +6,7 @@ import shapely
 
 from covdash.data.dataset import Dataset
 from covdash.data.demo import country as geography
-from covdash.data.demo import gatherings, movement, names
+from covdash.data.demo import diaries, gatherings, movement, names
 from covdash.data.demo.country import AGES, NATION_ID, SEXES, Country, state_id
 from covdash.data.demo.epidemic import run_epidemic
 from covdash.data.demo.reporting import published_r, report_cases
@@ -52,6 +52,9 @@ def simulate() -> Dataset:
         "contact_index": gatherings.published_index(for_contacts, country, story),
     }
     tables["degrees"] = gatherings.degrees(for_contacts, country, story, tables)
+    surveyed, survey_truth = diaries.run_survey(year.spawn(1)[0], tables, story)
+    tables |= surveyed
+    truth = {**describe_truth(country, story, epidemic, final_reports), "survey": survey_truth}
     content = Message("Simulated data for a fictional country").template
     meta = Meta(
         title=f"{names.NATION} 2020",
@@ -61,7 +64,7 @@ def simulate() -> Dataset:
         incomplete_days=3,
         default_region=str(country.ids[story.showcase]),
         default_start="2020-03-01",
-        extra={"truth": describe_truth(country, story, epidemic, final_reports)},
+        extra={"truth": truth},
     )
     return Dataset("demo", meta, tables)
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from covdash.data.importing.kinds import KINDS, shows
-from covdash.data.readers import shapes
+from covdash.data.readers import r_data, shapes
 from covdash.data.readers.files import as_file, members
 from covdash.data.readers.headers import named
 from covdash.data.readers.table import Table, read_table
@@ -23,6 +23,9 @@ def guess_kind(path: Path) -> str | None:
         is_drawn = file.format in ("shapefile", "geopackage")
         if is_drawn or any(name.lower().endswith(shapes.SUFFIXES) for name in names):
             return "shapes"
+        is_packed_survey = len(names) > 1 and any("participant" in name.lower() for name in names)
+        if is_packed_survey or path.suffix.lower() in r_data.SUFFIXES:
+            return "survey"
         return _by_headers(read_table(file, max_rows=_SAMPLE_ROWS))
     except InputError:  # The preview will say what is wrong.
         return "cases"

@@ -6,6 +6,7 @@ import shapely
 from covdash.data.meta import Meta, Source
 from covdash.data.recipes.google import google_mobility
 from covdash.data.recipes.recipe import Files, Part, Recipe, Tables
+from covdash.data.recipes.surveys import COMIX, HOUSEHOLDS, POLYMOD
 from covdash.i18n import Message
 
 _CASES_FILE = "COVID19BE_CASES_AGESEX.csv"
@@ -129,5 +130,8 @@ BELGIUM_2020 = Recipe(
         ),
         Part(("measures",), (), _measures),
         google_mobility("2020_BE_Region_Mobility_Report.csv"),
+        COMIX,
+        POLYMOD,
+        HOUSEHOLDS,
     ),
 )

@@ -12,6 +12,7 @@ from covdash.data.recipes.german_measures import CALENDAR_FILE, build_all_measur
 from covdash.data.recipes.google import google_mobility
 from covdash.data.recipes.official_r import OFFICIAL_R
 from covdash.data.recipes.recipe import Files, Part, Recipe, Tables
+from covdash.data.recipes.surveys import HOUSEHOLDS, POLYMOD
 from covdash.i18n import Message
 
 _OPEN_DATA = "dl-de/by-2-0"
@@ -130,6 +131,8 @@ _SHARED_PARTS = (
     OFFICIAL_R,
     CONTACT_INDEX,
     google_mobility("2020_DE_Region_Mobility_Report.csv"),
+    POLYMOD,
+    HOUSEHOLDS,
 )
 
 _MEASURES = Part(
