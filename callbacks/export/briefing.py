@@ -1,34 +1,23 @@
 """The briefing on a selection, gathered from the same panels that the pages show."""
 
-import logging
-from collections.abc import Sequence
-
 import pandas as pd
 import shapely
 
-from covdash.callbacks import pages
-from covdash.callbacks.export.files import measures_key, numbered_measures
+from covdash.callbacks.export import charts
+from covdash.callbacks.export.findings import findings
 from covdash.callbacks.export.order import File, Order
 from covdash.callbacks.situation import incidence as situation
-from covdash.callbacks.situation import variogram
 from covdash.data import incidence
-from covdash.errors import InputError
 from covdash.figures import suppression
 from covdash.figures.printing import briefing as paper
 from covdash.figures.printing.choropleth import Extent
-from covdash.i18n import Message, format_value, tr
-from covdash.progress import CancelledError
-from covdash.spatial import outlines, weights
-from covdash.ui.page import Panel
+from covdash.i18n import format_value, tr
+from covdash.spatial import outlines
+from covdash.spatial.geometry import shapes_km
 
-log = logging.getLogger(__name__)
-
-_MOST_OTHERS = 8
-_MOST_NOTES = 3
+_MOST_OTHERS = 10
 # A country with no more regions than this is shown whole.
 _FEW_REGIONS = 60
-# Pages whose finding speaks of the latest case counts.
-_ON_RECENT_COUNTS = ("contacts", "outlook")
 
 
 def briefing_file(order: Order, kind: str) -> File:
@@ -44,6 +33,7 @@ def gather(order: Order) -> paper.Briefing:
     dataset, view, ctx = order.dataset, order.view, order.ctx
     day = incidence.last_day_of_step(dataset, view.day)
     week = incidence.week_of(dataset, view.regions, day)
+    others = _others(order)
     few = bool(suppression.is_small(week[["cases", "before"]], order.least).any())
     sentence = situation.TILE.draw(ctx).headline
     if few:
@@ -54,16 +44,16 @@ def gather(order: Order) -> paper.Briefing:
         dateline=tr("week to {day}", day=day),
         situation=sentence,
         figures=_figures(order, week),
-        map=_map(order) if dataset.has("shapes") else None,
+        map=_map(order, others) if dataset.has("shapes") else None,
         comparison_title=tr("The week in comparison"),
-        comparison=_comparison(order, week),
+        comparison=_comparison(order, week, others),
         curve=_curve(order),
         findings_title=tr("What the models say"),
-        findings=_findings(order, few),
+        findings=findings(order, few),
         caveats_title=tr("Caveats"),
         caveats=_caveats(order),
         sources_title=tr("Sources and settings"),
-        record=order.record(all_sources=True),
+        record=order.record(),
     )
 
 
@@ -105,32 +95,46 @@ def _state_around(order: Order) -> list[str]:
     return states if chosen and len(states) == 1 else []
 
 
-def _comparison(order: Order, week: pd.Series) -> list[list[str]]:
-    """The place, its state and the country; then its neighbours, or its highest districts."""
+def _others(order: Order) -> pd.DataFrame:
+    """The week in the districts nearest to a single one, or else in the selection's highest."""
+    dataset, view = order.dataset, order.view
+    ids = dataset.regions.members(view.regions, "district")
+    if len(ids) == 1:
+        shapes = shapes_km(dataset, "district") if dataset.has("shapes") else pd.Series()
+        if ids[0] in shapes:
+            distances = shapely.distance(shapes.to_numpy(), shapes[ids[0]])
+            ids = pd.Series(distances, shapes.index).drop(ids[0]).nsmallest(_MOST_OTHERS).index
+        else:
+            ids = ids[:0]
+    districts = incidence.week_by_region(dataset, "district", view.day).loc[ids]
+    # A place in the ranking would hint at a withheld figure.
+    shown = districts[["incidence", "cases"]].mask(
+        suppression.is_small(districts["cases"], order.least), axis=0
+    )
+    ranking = shown.sort_values(["incidence", "cases"], ascending=False, kind="stable")
+    return districts.loc[ranking.index[:_MOST_OTHERS]]
+
+
+def _comparison(order: Order, week: pd.Series, others: pd.DataFrame) -> list[list[str]]:
+    """The place, its state and the country, then the ``others``."""
     dataset, view, regions = order.dataset, order.view, order.dataset.regions
-    inside = regions.members(view.regions, "district")
-    others: Sequence[str] = inside
-    if len(inside) == 1:
-        others = []
-        if dataset.has("shapes"):
-            others = list(weights.build(dataset, "queen").neighbours(inside[0]).keys())
-    districts = incidence.week_by_region(dataset, "district", view.day).loc[list(others)]
-    highest = districts.sort_values(["incidence", "cases"], ascending=False).head(_MOST_OTHERS)
     wider = [*_state_around(order), regions.nation] if view.regions else []
     rows = [(order.ctx.place, week)]
     for id_ in wider:
         if (id_,) != view.regions:
             rows.append((order.ctx.region_name(id_), incidence.week_of(dataset, [id_], view.day)))
-    rows += [(regions.name(id_), figures) for id_, figures in highest.iterrows()]
+    rows += [(regions.name(id_), figures) for id_, figures in others.iterrows()]
     header = [tr("Region"), tr("Cases"), tr("Incidence"), tr("Trend")]
-    return [header, *([name, *_week_texts(order, figures)] for name, figures in rows)]
+    table = [header, *([name, *_week_texts(order, figures)] for name, figures in rows)]
+    return table if dataset.has("population") else [[*row[:2], row[3]] for row in table]
 
 
-def _map(order: Order) -> paper.Picture:
+def _map(order: Order, others: pd.DataFrame) -> paper.Picture:
     fine = order.changed({"level": order.dataset.regions.finest, "export-panel": "incidence"})
     assert fine.content.map is not None
     data = suppression.suppress_map(fine.content.map, order.least)
-    png = paper.map_picture(data, fine.record(), order.view.regions, _surroundings(order))
+    extent = _surroundings(order)
+    png = paper.map_picture(data, order.record(), order.view.regions, list(others.index), extent)
     return paper.Picture(data.title, png, data.subtitle)
 
 
@@ -143,7 +147,7 @@ def _surroundings(order: Order) -> Extent | None:
         return None
     west, south, east, north = shapely.total_bounds(own.to_numpy())
     span = outlines.span_km(dataset)
-    reach = max(0.55 * max(east - west, north - south), 2.4 * span / len(shapes) ** 0.5)
+    reach = max(0.55 * max(east - west, north - south), 2 * span / len(shapes) ** 0.5)
     if reach > 0.35 * span:
         return None
     x, y = (west + east) / 2, (south + north) / 2
@@ -152,51 +156,19 @@ def _surroundings(order: Order) -> Extent | None:
 
 def _curve(order: Order) -> paper.Picture:
     content = situation.CURVE.draw(order.ctx)
-    assert content.chart is not None
-    traces = suppression.suppress_traces(content.chart.traces, order.least)
-    marks = {day: str(number) for number, day, _ in numbered_measures(order)}
-    unit = content.chart.layout["yaxis"]["title"]["text"]
-    png = paper.curve_picture(traces, unit, marks, order.record())
-    caption = [*(order.notes or [content.headline]), *measures_key(order)]
+    figure = charts.figure_of(order, content)
+    numbers = charts.numbered_measures(order, figure)
+    caption = [*(order.notes or [content.headline]), *charts.measures_key(order, numbers)]
+    png = paper.curve_picture(figure, numbers, order.record())
     return paper.Picture(str(situation.CURVE.title), png, " ".join(caption))
-
-
-def _findings(order: Order, few: bool) -> list[paper.Finding]:
-    findings = []
-    for key, page in pages.pages().items():
-        if key == "situation":
-            findings.append(_finding(order, page.question, variogram.FINDING))
-        elif few and key in _ON_RECENT_COUNTS:
-            findings.append(paper.Finding(str(page.question), "", order.notes[0]))
-        elif page.finding:
-            findings.append(_finding(order, page.question, page.finding))
-    return findings
-
-
-def _finding(order: Order, question: Message, panel: Panel) -> paper.Finding:
-    """A model that cannot answer says why, and costs the briefing none of the others."""
-    try:
-        content = panel.draw(order.ctx)
-    except InputError as error:
-        return paper.Finding(str(question), "", str(error))
-    except CancelledError:
-        raise
-    except Exception as error:
-        log.exception("The finding %s failed.", panel.id)
-        failure = tr("That did not work ({reason}).", reason=type(error).__name__)
-        return paper.Finding(str(question), "", failure)
-    notes = list(dict.fromkeys(map(str, content.notes)))[:_MOST_NOTES]
-    return paper.Finding(
-        str(question), content.value, " ".join([content.headline, *content.text]), notes
-    )
 
 
 def _caveats(order: Order) -> list[str]:
     dataset, view = order.dataset, order.view
     caveats = [
         tr(
-            "The models use the data from {start} to {end}. Ranges in brackets are 95% intervals: "
-            "they cover chance, but not a wrong model.",
+            "The models use the data from {start} to {end}. Ranges in brackets are 95% intervals "
+            "unless stated otherwise: they cover chance, but not a wrong model.",
             start=view.start,
             end=view.end,
         ),

@@ -11,11 +11,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from urllib.parse import urlencode
 
+from covdash import __version__
 from covdash.backend.fitting import lookup
 from covdash.callbacks import pages
+from covdash.callbacks.situation.map import LAYER, MAP
 from covdash.errors import InputError
 from covdash.figures import suppression
-from covdash.figures.record import Record
+from covdash.figures.record import REVISION_DIGITS, Record
 from covdash.i18n import Message, current_language
 from covdash.models.result import Result
 from covdash.models.spec import Spec
@@ -58,10 +60,13 @@ class _NoCostlyFits(Context):
 
 
 class Order:
-    """With ``patient``, the export also waits for fits that a page only starts on a click."""
+    """``what`` is "map", "chart", "table" or "briefing".
 
-    def __init__(self, query: str, *, patient: bool = False) -> None:
-        self._patient = patient
+    With ``patient``, the export also waits for fits that a page only starts on a click.
+    """
+
+    def __init__(self, what: str, query: str, *, patient: bool = False) -> None:
+        self.what, self._patient = what, patient
         self.view = view = View(query)
         self.dataset = view.dataset
         self.ctx = (Context if patient else _NoCostlyFits)(view)
@@ -85,11 +90,12 @@ class Order:
         return text
 
     def changed(self, changes: Mapping[str, str | Sequence[str]]) -> "Order":
-        return Order(urlencode(self._parameters() | dict(changes), True), patient=self._patient)
+        query = urlencode(self._parameters() | dict(changes), True)
+        return Order(self.what, query, patient=self._patient)
 
     @cached_property
     def panel(self) -> Panel:
-        return pages.panel(self.view.text("export-panel") or "map")
+        return pages.panel(self.view.text("export-panel") or MAP.id)
 
     @cached_property
     def content(self) -> Content:
@@ -98,19 +104,25 @@ class Order:
     @property
     def shown_panel(self) -> Panel:
         """The panel, or the layer that it shows if it is the Situation page's map."""
-        layers = pages.layers()
-        layer = layers.get(self.view.text("layer"), next(iter(layers.values())))
-        return layer if self.panel.id == "map" else self.panel
+        return pages.layers()[self.ctx.get(LAYER)] if self.panel is MAP else self.panel
 
     @property
     def notes(self) -> list[str]:
         return [suppression.explanation(self.least)] if self.least > 1 else []
 
-    def record(self, *, all_sources: bool = False) -> Record:
+    def headline(self, content: Content) -> str:
+        """Empty where counts are withheld: any figure in a sentence may be computed from one."""
+        return "" if self.notes else content.headline
+
+    def caveats(self, content: Content) -> list[str]:
+        notes = dict.fromkeys(map(str, content.notes))
+        return [note for note in notes if not suppression.quotes_small(note, self.least)]
+
+    def record(self) -> Record:
         """A model's figure credits all publishers, as any of their layers may have gone in."""
         counts_only = ("incidence", "trend", "curve")
         layers: Collection[str] | None = _CORE_LAYERS
-        if all_sources or self.shown_panel.id not in counts_only:
+        if self.what == "briefing" or self.shown_panel.id not in counts_only:
             layers = None
         return Record(self.dataset, urlencode(self._parameters(), True, safe=",:"), layers)
 
@@ -134,8 +146,14 @@ class Order:
             "commuting": view.commuting,
             "lang": current_language(),
         }
-        passing = {*spelled, "run", "token", "export-preview"}
-        return spelled | {key: v for key, v in view.parameters.items() if key not in passing}
+        origin = {
+            "export-what": self.what,
+            "export-revision": self.dataset.content_hash[:REVISION_DIGITS],
+            "export-version": __version__,
+        }
+        passing = {*spelled, *origin, "run", "token", "export-preview"}
+        others = {key: values for key, values in view.parameters.items() if key not in passing}
+        return spelled | others | origin
 
     def _extent(self) -> tuple[float, float, float, float] | None:
         text = self.view.text("export-extent")

@@ -7,7 +7,7 @@ from typing import Any
 import flask
 from dash import Dash
 
-from covdash.callbacks.export import files, menu
+from covdash.callbacks.export import charts, files, menu
 from covdash.callbacks.export.order import File, Order
 from covdash.errors import InputError
 from covdash.i18n import speaking, tr
@@ -35,41 +35,41 @@ def register(app: Dash) -> None:
 
     @server.get("/export/menu")
     def export_menu() -> Any:
-        return _answer(menu.menu)
+        return _answer("menu", menu.menu)
 
     @server.get(f"/export/map.<any({map_kinds}):kind>")
     def export_map(kind: str) -> Any:
         preview = "export-preview" in flask.request.args
-        return _answer(lambda order: files.map_file(order, kind, preview=preview))
+        return _answer("map", lambda order: files.map_file(order, kind, preview=preview))
 
     @server.get("/export/table.<any(json,csv,xlsx):kind>")
     def export_table(kind: str) -> Any:
         if kind == "json":
-            return _answer(menu.table_preview)
-        return _answer(lambda order: files.table_file(order, kind))
+            return _answer("table", menu.table_preview)
+        return _answer("table", lambda order: files.table_file(order, kind))
 
     @server.get("/export/chart.json")
     def export_chart_figure() -> Any:
-        return _answer(files.chart_to_draw)
+        return _answer("chart", charts.chart_to_draw)
 
     @server.post("/export/chart.<any(png,svg):kind>")
     def export_chart(kind: str) -> Any:
         flask.request.max_content_length = _MOST_DRAWING_BYTES
         drawing = flask.request.get_data()
-        return _answer(lambda order: files.chart_file(order, kind, drawing))
+        return _answer("chart", lambda order: charts.chart_file(order, kind, drawing))
 
     @server.get("/export/briefing.<any(pdf,html):kind>")
     def export_briefing(kind: str) -> Any:
         from covdash.callbacks.export.briefing import briefing_file
 
-        return _answer(lambda order: briefing_file(order, kind))
+        return _answer("briefing", lambda order: briefing_file(order, kind))
 
 
-def _answer(make: Callable[[Order], File | dict[str, Any]]) -> Any:
+def _answer(what: str, make: Callable[[Order], File | dict[str, Any]]) -> Any:
     query = flask.request.query_string.decode(errors="replace")
     with speaking(request_language(query)):
         try:
-            made = make(Order(query))
+            made = make(Order(what, query))
         except InputError as error:
             return {"error": str(error)}
         except Exception as error:

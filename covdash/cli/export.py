@@ -1,18 +1,23 @@
-"""``covdash export map`` and ``covdash export report``."""
+"""``covdash export``: a map, a briefing, or an earlier export once more."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qs, urlencode
 
 import click
 
+from covdash import __version__
 from covdash.cli.terminal import dataset_option
 from covdash.errors import InputError
 from covdash.i18n import LANGUAGES, speaking
 
-_MAP_KINDS = ("png", "svg", "pdf", "gif", "geojson", "gpkg", "xlsx", "csv")
-_REPORT_KINDS = ("pdf", "html")
+_KINDS = {
+    "map": ("png", "svg", "pdf", "gif", "geojson", "gpkg", "xlsx", "csv"),
+    "table": ("xlsx", "csv"),
+    "briefing": ("pdf", "html"),
+}
+_out_option = click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path))
 
 
 @click.group("export")
@@ -36,7 +41,7 @@ def _shared_options(function: Callable[..., None]) -> Callable[..., None]:
             metavar="LINK",
             help="Start from a dashboard link, or from the settings that an export records.",
         ),
-        click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path)),
+        _out_option,
     ]
     for option in reversed(options):
         function = option(function)
@@ -48,11 +53,11 @@ def _shared_options(function: Callable[..., None]) -> Callable[..., None]:
 @click.option("--level", metavar="unit|district|state|nation", help="Default: the finest.")
 @click.option("--size", type=click.Choice(["a4", "slide", "square"]), help="Default: a4, 300 dpi.")
 @click.option("--series", type=click.Choice(["week", "period"]), help="A map per week or period.")
+@click.option("--csv", type=click.Choice(["en", "de", "plain"]), help="Default: as the language.")
 @_shared_options
 def export_map(out: Path, view: str | None, **options: Any) -> None:
     """Save a map as .png, .svg, .pdf or .gif, or its values as .geojson, .gpkg, .xlsx or .csv."""
     from covdash.callbacks import pages
-    from covdash.callbacks.export.files import map_file
 
     layer = options["layer"]
     if layer and layer not in pages.layers():
@@ -62,50 +67,81 @@ def export_map(out: Path, view: str | None, **options: Any) -> None:
             layers=list(pages.layers()),
         )
     options["export-panel"] = layer and "map"
-    _save(map_file, _MAP_KINDS, out, view, options)
+    _save("map", out, _parameters(view, options))
 
 
 @command.command("report")
 @_shared_options
 def export_report(out: Path, view: str | None, **options: Any) -> None:
     """Save a briefing on a district or state, as a two-page .pdf or as one .html file."""
-    from covdash.callbacks.export.briefing import briefing_file
-
-    _save(briefing_file, _REPORT_KINDS, out, view, options)
+    _save("briefing", out, _parameters(view, options))
 
 
-def _save(
-    make: Callable[..., Any], kinds: Sequence[str], out: Path, view: str | None, options: dict
-) -> None:
+@command.command("again")
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@_out_option
+def export_again(file: Path, out: Path) -> None:
+    """Make an exported map, table or briefing again, from the settings that FILE records."""
+    from covdash.data.catalog import open_dataset
+    from covdash.figures.files.recorded import recorded_settings
+
+    settings = recorded_settings(file)
+    parameters = parse_qs(settings, keep_blank_values=True)
+    what, revision, version = (
+        parameters.get(f"export-{key}", [""])[-1] for key in ("what", "revision", "version")
+    )
+    if what not in _KINDS:
+        raise InputError(
+            "Charts are drawn in the browser. Add this to the address of the chart's page, and "
+            "save it there: ?{settings}",
+            settings=settings,
+        )
+    if not open_dataset(parameters["dataset"][-1]).content_hash.startswith(revision):
+        click.echo("The dataset has changed since then, so the figures may differ.", err=True)
+    if version != __version__:
+        click.echo(f"It was made with covdash {version}, so the figures may differ.", err=True)
+    _save(what, out, parameters)
+
+
+def _save(what: str, out: Path, parameters: dict[str, list[str]]) -> None:
     from covdash.callbacks.export.order import Order
     from covdash.data.store import write_atomically
 
-    kind = out.suffix.lower().removeprefix(".")
+    kind, kinds = out.suffix.lower().removeprefix("."), _KINDS[what]
     if kind not in kinds:
         raise InputError(
             "The name '{file}' does not tell the format. End it with one of {endings}.",
             file=out.name,
             endings=[f".{one}" for one in kinds],
         )
-    parameters = _parameters(view, options)
     language = parameters.get("lang", ["en"])[-1]
     with speaking(language if language in LANGUAGES else "en"):
-        order = Order(urlencode(parameters, doseq=True), patient=True)
+        order = Order(what, urlencode(parameters, doseq=True), patient=True)
         _refuse_problems(order.view.problems)
-        content = make(order, kind).content
+        content = _maker(what)(order, kind).content
         _refuse_problems(order.view.problems)  # A panel's own options are read as it is drawn.
     write_atomically(out, content)
     out.chmod(0o644)
     click.echo(f"Saved {out}")
 
 
+def _maker(what: str) -> Callable[..., Any]:
+    from covdash.callbacks.export import files
+
+    if what == "briefing":
+        from covdash.callbacks.export.briefing import briefing_file
+
+        return briefing_file
+    return files.map_file if what == "map" else files.table_file
+
+
 def _parameters(view: str | None, options: dict[str, Any]) -> dict[str, list[str]]:
     from covdash.data.catalog import open_dataset
     from covdash.models.spec import check_day, parse_day
 
-    query = (view or "").partition("#")[0]
+    query = (view or "").strip().partition("#")[0]
     parameters = parse_qs(query.partition("?")[2] or query, keep_blank_values=True)
-    renamed = {key: f"export-{key}" for key in ("size", "series", "suppress")}
+    renamed = {key: f"export-{key}" for key in ("size", "series", "suppress", "csv")}
     renamed["dataset_name"] = "dataset"
     for key, value in options.items():
         if value:

@@ -49,7 +49,12 @@ class MapData:
     def summary(self) -> dict[str, Any]:
         """What an exported file's metadata say about the map."""
         scale = self.scale
-        return {"level": self.level, "date": self.day, "classes": scale.labels, "colours": scale.colours}
+        return {
+            "level": self.level,
+            "date": self.day,
+            "classes": scale.labels,
+            "colours": scale.colours,
+        }
 
     def classes(self, ids: pd.Index) -> np.ndarray:
         """The class of each region, or -1 for no data."""

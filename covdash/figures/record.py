@@ -9,6 +9,8 @@ from covdash.data.dataset import Dataset
 from covdash.i18n import tr, translate
 
 FORMAT_VERSION = 1
+REVISION_DIGITS = 8
+_UNKNOWN_PUBLISHER = "Publisher not stated"
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,13 @@ class Record:
         return tr("Simulated data") if self.dataset.meta.simulated else ""
 
     @property
+    def country(self) -> str:
+        """Its name, or the dataset's title where the data name none."""
+        regions = self.dataset.regions
+        name = regions.name(regions.nation)
+        return translate(self.dataset.meta.title if name == regions.nation else name)
+
+    @property
     def data_date(self) -> str:
         return tr("Data as of {day}.", day=self.dataset.last_date)
 
@@ -32,10 +41,12 @@ class Record:
     def credit(self) -> str:
         """The publishers with their licences, that of the cases first."""
         sources = sorted(self.dataset.meta.sources, key=lambda source: "cases" not in source.layers)
+        licensed = {source.publisher for source in sources if source.licence}
         names = dict.fromkeys(
             translate(source.publisher) + (f" ({source.licence})" if source.licence else "")
             for source in sources
-            if self.layers is None or set(source.layers) & set(self.layers)
+            if (self.layers is None or set(source.layers) & set(self.layers))
+            and (source.licence or source.publisher not in {*licensed, _UNKNOWN_PUBLISHER})
         )
         title = translate(self.dataset.meta.title)
         shown = [title] if self.simulated or not names else names
@@ -47,7 +58,7 @@ class Record:
             "Made with covdash {version} from the dataset {name}, revision {revision}.",
             version=__version__,
             name=self.dataset.name,
-            revision=self.dataset.content_hash[:8],
+            revision=self.dataset.content_hash[:REVISION_DIGITS],
         )
 
     @property

@@ -43,7 +43,11 @@ def map_table(dataset: Dataset, data: MapData) -> Table:
     columns = [
         Column("name", tr("Name")),
         *([Column("date", tr("Date"))] if data.day else []),
-        *([] if data.scale.categorical else [Column("value", data.unit or data.title, data.format)]),
+        *(
+            []
+            if data.scale.categorical
+            else [Column("value", data.unit or data.title, data.format)]
+        ),
         Column("class", tr("Class")),
         Column("cases", tr("Cases"), ",.0f"),
         Column("marked", data.marked_label or tr("Marked")),

@@ -47,8 +47,9 @@ def csv_bytes(frame: pd.DataFrame, dialect: Dialect = "plain", about: Sequence[s
             if _FORMULA.match(value):
                 return f"'{value}"
             return f'="{value}"' if dialect != "plain" and _MISREAD.fullmatch(value) else value
-        if isinstance(value, float) and dialect == "de":
-            return repr(value).replace(".", ",")
+        if isinstance(value, float):
+            number = repr(value).removesuffix(".0")
+            return number.replace(".", ",") if dialect == "de" else number
         return "" if value is None else str(value)
 
     text = io.StringIO()

@@ -20,8 +20,8 @@ from covdash.figures.printing.sheet import DRAWING, Box, Sheet, Size, font, text
 from covdash.figures.record import Record
 from covdash.i18n import format_value
 
-MAP_SIZE = Size(280, 330, dpi=220, em=8.5, margin=1)
-CURVE_SIZE = Size(515, 175, dpi=220, em=8.5, margin=1)
+MAP_SIZE = Size(280, 330, dpi=300, em=8.5, margin=1)
+CURVE_SIZE = Size(515, 175, dpi=300, em=8.5, margin=1)
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,10 @@ class Finding:
     """A model's answer to one question."""
 
     question: str
+    # What the ``value`` is, such as "Reproduction number".
+    label: str
     value: str
-    sentence: str
+    sentences: Sequence[str]
     notes: Sequence[str] = ()
 
 
@@ -75,8 +77,13 @@ class Briefing:
 
 
 def map_picture(
-    data: MapData, record: Record, selection: Sequence[str], extent: Extent | None
+    data: MapData,
+    record: Record,
+    selection: Sequence[str],
+    others: Sequence[str],
+    extent: Extent | None,
 ) -> bytes:
+    """``others`` are named too, where there is room."""
     with DRAWING:
         sheet = Sheet(MAP_SIZE)
         legend = Legend(record.dataset, [data], sheet.em * 0.9)
@@ -84,35 +91,35 @@ def map_picture(
         legend.draw(sheet, sheet.body.inset(top=room.height))
         picture = Choropleth(sheet, record.dataset, room.inset(bottom=1.4 * sheet.em), extent)
         picture.draw(data, selection)
+        picture.name(data.level, selection, others)
         picture.scale_bar()
         return sheet.save("png", data.title, record.to_json(**data.summary()))
 
 
-def curve_picture(
-    traces: Sequence[dict[str, Any]], unit: str, marks: dict[str, str], record: Record
-) -> bytes:
-    """The columns, lines and bands of a ``Chart`` over time. ``marks`` labels some ISO days."""
+def curve_picture(figure: dict[str, Any], marks: dict[date, str], record: Record) -> bytes:
+    """The columns, lines, bands and shading of a ``Chart`` over time. ``marks`` labels days."""
+    unit = html.unescape(figure["layout"]["yaxis"]["title"]["text"])
     with DRAWING:
         sheet = Sheet(CURVE_SIZE)
         em = sheet.em
         plot = sheet.body.inset(4.2 * em, 3 * em, 2 * em, 1.8 * em)
         axes = sheet.axes(plot)
         sheet.text(sheet.body.left, 0.7 * em, unit, em * 0.95, color=theme.MUTED)
-        left = sheet.body.left + text_width(unit, em) + 3 * em
-        for trace in traces:
-            colour, filled = _draw_trace(axes, trace)
-            if name := html.unescape(trace["name"]):
-                height = 0.9 * em if filled else 1.5
-                sheet.rectangle(Box(left, 0.7 * em - height / 2, 1.5 * em, height), colour)
-                sheet.text(left + 2 * em, 0.7 * em, name, em * 0.95, color=theme.MUTED)
-                left += text_width(name, em) + 3.2 * em
+        left = sheet.body.left + text_width(unit, em) + 1.5 * em
+        keys = [(trace["name"], *_draw_trace(axes, trace)) for trace in figure["data"]]
         _style(axes, em)
         first, last = axes.get_xlim()
-        if (complete := matplotlib.dates.date2num(record.dataset.complete_until)) + 1 < last:
-            axes.axvspan(complete, last, color=theme.SERIES[1], alpha=0.16, linewidth=0)
+        shapes = [shape for shape in figure["layout"]["shapes"] if shape["type"] == "rect"]
+        keys += [(shape["name"], _draw_shading(axes, shape), True) for shape in shapes]
+        for escaped, colour, filled in keys:
+            if name := html.unescape(escaped):
+                height = 0.9 * em if filled else 1.5
+                sheet.rectangle(Box(left, 0.7 * em - height / 2, 1.5 * em, height), colour)
+                sheet.text(left + 2 * em, 0.7 * em, name, em * 0.9, color=theme.MUTED)
+                left += text_width(name, em * 0.9) + 3 * em
         free_from = 0.0
         for day, label in marks.items():
-            at = matplotlib.dates.date2num(date.fromisoformat(day))
+            at = matplotlib.dates.date2num(day)
             axes.axvline(at, color=theme.MUTED, linewidth=0.6, linestyle=":")
             x = max(free_from, plot.left + plot.width * (at - first) / (last - first))
             sheet.text(x, plot.top - 0.6 * em, label, em * 0.85, ha="center")
@@ -129,13 +136,30 @@ def _draw_trace(axes: Axes, trace: dict[str, Any]) -> tuple[Any, bool]:
         colour = line.get("color", theme.ACCENT)
         axes.plot(x, y, color=colour, linewidth=0.7 * line.get("width", 2))
         return colour, False
-    *channels, opacity = map(float, trace["fillcolor"].strip("rgba()").split(","))
-    colour = (*(channel / 255 for channel in channels), opacity)
+    colour = _colour(trace["fillcolor"])
     if trace["fill"] == "toself":
         axes.fill(x, y, color=colour, linewidth=0)
     else:
         axes.fill_between(x, y, step="mid", color=colour, linewidth=0)
     return colour, True
+
+
+def _draw_shading(axes: Axes, shape: dict[str, Any]) -> Any:
+    """A stretch of days, or a cover over low values. Returns its colour."""
+    colour = _colour(shape["fillcolor"])
+    if shape["yref"] == "paper":
+        axes.axvspan(*pd.to_datetime([shape["x0"], shape["x1"]]), color=colour, linewidth=0)
+    else:
+        axes.axhspan(shape["y0"], shape["y1"], color=colour, linewidth=0, zorder=2.2)
+        axes.set_ylim(0, max(axes.get_ylim()[1], 1.5 * shape["y1"]))
+    return colour
+
+
+def _colour(css: str) -> Any:
+    if css.startswith("#"):
+        return css
+    *channels, opacity = map(float, css.strip("rgba()").split(","))
+    return (*(channel / 255 for channel in channels), opacity)
 
 
 def _style(axes: Axes, em: float) -> None:

@@ -47,7 +47,8 @@ th, td { font-weight: inherit; text-align: right; }
 tr > :first-child { padding-left: 0; text-align: left; }
 tbody > :first-child { font-weight: bold; }
 .finding { display: flex; gap: 1em; padding: 0.8em 0; border-top: 1px solid {{ theme.NO_DATA }}; }
-.value { flex: 0 0 25%; margin: 0; font-size: 1.3em; line-height: 1.15; }
+.finding > p { flex: 0 0 25%; margin: 0; }
+.value { display: block; font-size: 1.6em; line-height: 1.15; }
 .small, thead { color: {{ theme.MUTED }}; font-size: 0.8em; }
 ul { padding-left: 1.1em; }
 section, .finding { break-inside: avoid; }
@@ -72,8 +73,10 @@ section, .finding { break-inside: avoid; }
 </div>
 {{ picture(b.curve) }}
 <h2>{{ b.findings_title }}</h2>
-{% for finding in b.findings %}<div class="finding"><p class="value">{{ finding.value }}</p>
-<div><h3>{{ finding.question }}</h3><p>{{ finding.sentence }}</p>
+{% for finding in b.findings %}<div class="finding">
+<p class="small">{{ finding.label }}<span class="value">{{ finding.value }}</span></p>
+<div><h3>{{ finding.question }}</h3>
+{% for sentence in finding.sentences %}<p>{{ sentence }}</p>{% endfor %}
 {% for note in finding.notes %}<p class="small">{{ note }}</p>{% endfor %}</div></div>
 {% endfor %}
 <h2>{{ b.caveats_title }}</h2>

@@ -42,7 +42,7 @@ class _Pages:
     def __init__(self, briefing: Briefing) -> None:
         self.briefing = briefing
         self.regular, self.bold = _register(font_family())
-        findings = (f"{f.value}{f.sentence}" for f in briefing.findings)
+        findings = ("".join([f.value, *f.sentences]) for f in briefing.findings)
         letters = "".join([briefing.place, *findings, *(row[0] for row in briefing.comparison)])
         if not set(map(ord, letters)) <= set(pdfmetrics.getFont(self.regular).face.charToGlyph):
             self.regular, self.bold = _register(FALLBACK_FONT)
@@ -65,7 +65,13 @@ class _Pages:
         return file.getvalue()
 
     def _text(
-        self, text: str, size: float = 9.5, *, bold: bool = False, colour: str = theme.INK, **look: Any
+        self,
+        text: str,
+        size: float = 9.5,
+        *,
+        bold: bool = False,
+        colour: str = theme.INK,
+        **look: Any,
     ) -> Paragraph:
         name = self.bold if bold else self.regular
         style = ParagraphStyle(
@@ -83,7 +89,9 @@ class _Pages:
 
     def _head(self) -> Flowable:
         briefing = self.briefing
-        kind = self._text(f"{briefing.kind} · {briefing.dateline}", 10, bold=True, colour=theme.ACCENT)
+        kind = self._text(
+            f"{briefing.kind} · {briefing.dateline}", 10, bold=True, colour=theme.ACCENT
+        )
         style = [*_FLUSH, ("VALIGN", (0, 0), (-1, -1), "MIDDLE")]
         warning = self._text(briefing.record.simulated, 9, bold=True, colour="white", alignment=1)
         if briefing.record.simulated:
@@ -96,7 +104,11 @@ class _Pages:
             [self._text(figure, 16, bold=True), self._text(label, 8, colour=theme.MUTED)]
             for label, figure in briefing.figures
         ]
-        look = [_TOP, ("BACKGROUND", (0, 0), (-1, -1), theme.WASH), ("INNERGRID", (0, 0), (-1, -1), 5, "white")]
+        look = [
+            _TOP,
+            ("BACKGROUND", (0, 0), (-1, -1), theme.WASH),
+            ("INNERGRID", (0, 0), (-1, -1), 5, "white"),
+        ]
         look += [(name, first, last, 9 if "LEFT" in name else 7) for name, first, last, _ in _FLUSH]
         if briefing.map:
             widths = [MAP_SIZE.width + _GAP, _WIDTH - MAP_SIZE.width - _GAP]
@@ -138,17 +150,20 @@ class _Pages:
             ("BOTTOMPADDING", (0, 0), (-1, -1), 4.5),
             ("LINEBELOW", (0, 0), (-1, -1), 0.5, theme.NO_DATA),
         ]
-        table = Table(rows, [width - 39 * numbers, *[39] * numbers], style=style)
+        table = Table(rows, [width - 41 * numbers, *[41] * numbers], style=style)
         return [self._title(self.briefing.comparison_title), table]
 
     def _models(self) -> list[Flowable]:
         briefing = self.briefing
         rows = [
             [
-                self._text(finding.value, 13, bold=True, colour=theme.ACCENT),
+                [
+                    self._text(finding.label, 8, colour=theme.MUTED, spaceAfter=1),
+                    self._text(finding.value, 13, bold=True, colour=theme.ACCENT),
+                ],
                 [
                     self._text(finding.question, 10, bold=True, spaceAfter=1),
-                    self._text(finding.sentence, 10),
+                    *(self._text(s, 9.5, spaceBefore=2) for s in finding.sentences),
                     *(self._text(n, 8, colour=theme.MUTED, spaceBefore=2) for n in finding.notes),
                 ],
             ]

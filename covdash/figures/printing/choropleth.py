@@ -9,14 +9,14 @@ import pandas as pd
 import shapely
 from matplotlib.collections import PathCollection
 from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Affine2D, Bbox, TransformedBbox
 
 from covdash.data.dataset import Dataset
 from covdash.figures import theme
 from covdash.figures.geography import region_names
 from covdash.figures.maps import MapData, selection_by_level
-from covdash.figures.printing.sheet import Box, Sheet, text_width
+from covdash.figures.printing.labels import Label, write_labels
+from covdash.figures.printing.sheet import Box, Sheet
 from covdash.figures.scales import edge_colour
 from covdash.i18n import format_value
 from covdash.spatial import outlines
@@ -27,7 +27,6 @@ Extent = tuple[float, float, float, float]
 MARK: dict[str, Any] = {"marker": "^", "linestyle": "", "markeredgecolor": "white"}
 LINK: dict[str, Any] = {"alpha": 0.55}
 WITHHELD: dict[str, Any] = {"hatch": "//////", "edgecolor": theme.MUTED, "hatch_linewidth": 0.4}
-_MOST_LABELS = 40
 _SIMPLEST = 300
 
 
@@ -57,13 +56,17 @@ class Choropleth:
         )
         self.weight = float(np.clip(across / 500, 0.35, 1.4))
 
-    def draw(self, data: MapData, selection: Sequence[str], *, labels: bool = True) -> None:
+    def draw(self, data: MapData, selection: Sequence[str]) -> None:
         paths = self._paths(data.level)
+        if self.zoomed:  # Or sea and foreign land would read as "no cases".
+            self.sheet.rectangle(self.box, theme.WASH, zorder=1)
         fills = np.array([*data.scale.colours, theme.NO_DATA])
         edges = np.array([edge_colour(fill) + "99" for fill in fills])
         classes = data.classes(paths.index)
         hairline = (0.6 if len(paths) < 60 else 0.25 if len(paths) < 1500 else 0.1) * self.weight
-        self._add(paths, hairline, facecolors=fills[classes], edgecolors=edges[classes], gid="regions")
+        self._add(
+            paths, hairline, facecolors=fills[classes], edgecolors=edges[classes], gid="regions"
+        )
         withheld = paths[paths.index.isin(list(data.withheld))]
         self._add(withheld, hairline, facecolors="white", **WITHHELD)
         borders = _path(shapely.get_parts(outlines.borders(self.dataset, self.detail)))
@@ -81,16 +84,20 @@ class Choropleth:
             self.sheet.rectangle(self.box, "none", edgecolor=theme.OBSERVED, linewidth=0.6)
         look = {"markersize": 7 * self.weight, "markeredgewidth": 0.6 * self.weight}
         self.sheet.line(list(marks["x"]), list(marks["y"]), **look, **MARK)
-        if labels:
-            self._labels(chosen)
 
-    def scale_bar(self, corner: tuple[float, float] | None = None) -> None:
-        """A round distance. It ends at ``corner``, by default below the map's right edge."""
+    def name(self, level: str, selection: Sequence[str], others: Sequence[str] = ()) -> None:
+        """Label the selection in bold, and as many ``others`` as there is room for."""
+        write_labels(
+            self.sheet, self.room, self._labels(level, selection), self._labels(level, others)
+        )
+
+    def scale_bar(self) -> None:
+        """A round distance, below the map's right edge."""
         em = self.sheet.em
         longest = max(3 * em, self.box.width / 5) / self.scale
         power = 10 ** math.floor(math.log10(longest))
         km = max(step * power for step in (1, 2, 5) if step * power <= longest)
-        right, y = corner or (self.box.right, self.box.bottom + 1.1 * em)
+        right, y = self.box.right, self.box.bottom + 1.1 * em
         left, tick = right - km * self.scale, y - 0.35 * em
         self.sheet.line([left, left, right, right], [tick, y, y, tick], gid="scale-bar")
         label = f"{format_value(km, ',g')} km"
@@ -111,6 +118,18 @@ class Choropleth:
         points = outlines.label_points(self.dataset, level)
         return pd.DataFrame(self.to_sheet.transform(points), points.index, points.columns)
 
+    def _labels(self, map_level: str, regions: Sequence[str]) -> list[Label]:
+        labels = []
+        for level, ids in selection_by_level(self.dataset, regions, map_level).items():
+            points = self._points(level).reindex(ids).dropna()
+            for id_, x, y in points.itertuples():
+                if self.room.holds(Box(x, y, 0, 0)):
+                    shape = outlines.outlines(self.dataset, level)[id_]
+                    corners = self.to_sheet.transform(np.reshape(shape.bounds, (2, 2)))
+                    around = Box(*corners.min(axis=0), *np.ptp(corners, axis=0))
+                    labels.append(Label(region_names(self.dataset, [id_])[0], x, y, around))
+        return labels
+
     def _add(self, paths: Any, width: Any, **look: Any) -> None:
         if len(paths):
             look = {"facecolors": "none", "joinstyle": "round", "capstyle": "round"} | look
@@ -130,54 +149,6 @@ class Choropleth:
         curves = [Path(corners, codes) for corners in np.stack([starts, bends, ends], axis=1)]
         widths = (0.5 + 2.2 * np.sqrt(links["weight"].to_numpy(float))) * self.weight
         self._add(curves, widths, edgecolors=theme.INK, **LINK)
-
-    def _labels(self, chosen: dict[str, list[str]]) -> None:
-        """Each name goes on its region or beside it, or further off with a line to it."""
-        size = self.sheet.em * 0.95
-        wanted = []
-        for level, ids in chosen.items():
-            points = self._points(level)
-            for id_ in points.index.intersection(ids):
-                x, y = points.loc[id_]
-                if self.room.holds(Box(x, y, 0, 0)):
-                    shape = outlines.outlines(self.dataset, level)[id_]
-                    corners = self.to_sheet.transform(np.reshape(shape.bounds, (2, 2)))
-                    around = Box(*corners.min(axis=0), *np.ptp(corners, axis=0))
-                    wanted.append((*region_names(self.dataset, [id_]), x, y, around))
-        if len(wanted) > _MOST_LABELS:
-            return
-        taken = [Box(x - 3, y - 3, 6, 6) for _, x, y, around in wanted if around.height < 5 * size]
-        halo = [withStroke(linewidth=size / 3.5, foreground="white")]
-        for name, x, y, around in wanted:
-            width, height = text_width(name, size, bold=True) + 4, size * 1.25
-            for middle_x, middle_y, far in _places(x, y, around, width, height):
-                left = max(self.room.left, min(self.room.right - width - 1, middle_x - width / 2))
-                spot = Box(left, middle_y - height / 2, width, height)
-                if self.room.holds(spot) and not any(spot.overlaps(other) for other in taken):
-                    taken.append(spot)
-                    self.sheet.text(left + 2, middle_y, name, size, bold=True, path_effects=halo)
-                    if far:
-                        edge = np.clip((x, y), spot[:2], (spot.right, spot.bottom))
-                        self.sheet.line([x, edge[0]], [y, edge[1]], linewidth=0.6)
-                    break
-
-
-def _places(
-    x: float, y: float, around: Box, width: float, height: float
-) -> list[tuple[float, float, bool]]:
-    """Where the middle of a label may go, the best first, and whether it then needs a line."""
-    places = [(x, y, False)] if around.height >= 4 * height else []
-    places += [
-        (x, around.top - height * 0.6, False),
-        (x, around.bottom + height * 0.6, False),
-        (around.right + width / 2 + 2, y, False),
-        (around.left - width / 2 - 2, y, False),
-    ]
-    for reach in (1.5, 3, 4.5, 6):
-        for angle in np.radians(range(15, 360, 30)):
-            across, down = np.cos(angle), np.sin(angle)
-            places.append((x + across * (reach * height + width / 2), y + down * reach * height, True))
-    return places
 
 
 def _path(rings: np.ndarray) -> Path:

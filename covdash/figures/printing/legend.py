@@ -30,7 +30,9 @@ class Legend:
     def __init__(self, dataset: Dataset, maps: Sequence[MapData], em: float) -> None:
         first, self.em = maps[0], em
         self.unit = first.unit
-        self.keys = [Key(*pair) for pair in zip(first.scale.labels, first.scale.colours, strict=True)]
+        self.keys = [
+            Key(*pair) for pair in zip(first.scale.labels, first.scale.colours, strict=True)
+        ]
         drawn = outlines(dataset, first.level).index
         if any((m.classes(drawn.difference(m.withheld)) < 0).any() for m in maps):
             self.keys.append(Key(tr("no data"), theme.NO_DATA))

@@ -9,7 +9,7 @@ from PIL import Image
 
 from covdash.errors import InputError
 from covdash.figures.printing.frame import SIZES, heading, small_print
-from covdash.figures.printing.sheet import DRAWING, Sheet, png_bytes
+from covdash.figures.printing.sheet import DRAWING, LEADING, Sheet, png_bytes, wrap
 from covdash.figures.record import Record
 
 # The chart's own text, which is to come out as large as the sheet's.
@@ -17,8 +17,10 @@ _CHART_FONT_PIXELS = 11.5
 
 
 class Mount:
+    """``key`` explains the chart's marks. ``notes`` go into the small print."""
+
     def __init__(
-        self, title: str, subtitle: str, record: Record, size: str, notes: Sequence[str]
+        self, title: str, subtitle: str, record: Record, size: str, key: str, notes: Sequence[str]
     ) -> None:
         paper = SIZES[size]
         if paper.height > paper.width:
@@ -27,7 +29,10 @@ class Mount:
         with DRAWING:
             self.sheet = Sheet(paper)
             room = heading(self.sheet, self.sheet.body, title, subtitle, record)
-            self.box = small_print(self.sheet, room, record, notes)
+            room = small_print(self.sheet, room, record, notes)
+            key_size = 0.85 * paper.em
+            self.box = room.inset(bottom=len(wrap(key, key_size, room.width)) * LEADING * key_size)
+            self.sheet.paragraph(room.inset(top=self.box.height), key, key_size)
         self.points_per_pixel = 0.92 * paper.em / _CHART_FONT_PIXELS
 
     def chart_pixels(self) -> dict[str, float]:

@@ -37,6 +37,8 @@ class Poster:
     captions: Sequence[str] = ()
     subtitle: str = ""
     notes: Sequence[str] = ()
+    # The sentence that heads the map on the screen. A square post has no room for it.
+    finding: str = ""
 
     def save(self, kind: str, longest_pixels: int | None = None) -> bytes:
         """As "png", "svg", "pdf" or "gif". ``longest_pixels`` shrinks it for a preview."""
@@ -51,26 +53,32 @@ class Poster:
         maps = self.maps if frame is None else [self.maps[frame]]
         sheet = Sheet(self._size(longest_pixels))
         em, legend = sheet.em, Legend(dataset, self.maps, sheet.em)
-        subtitle = self.subtitle or when(first) if frame is None else self.captions[frame]
+        time = (self.subtitle or when(first)) if frame is None else self.captions[frame]
+        subtitle = " · ".join(filter(None, [self.record.country, time]))
 
         if self.size == "slide" and len(maps) == 1:
             words = sheet.body.inset(right=sheet.body.width * 0.64)
             room = sheet.body.inset(left=words.width + 2 * em)
             words = heading(sheet, words, first.title, subtitle, self.record)
+            words = words.inset(top=sheet.paragraph(words, self.finding, em))
             words = small_print(sheet, words, self.record, self._notes())
             fits = legend.height(legend.column_width) + 2 * em < words.height
             wide = words.width if not fits else min(words.width, 1.95 * legend.column_width)
             legend.draw(sheet, words.inset(top=em if fits else 0, right=words.width - wide))
         else:
             room = heading(sheet, sheet.body, first.title, subtitle, self.record)
+            if self.finding and self.size == "a4":
+                room = room.inset(top=sheet.paragraph(room, self.finding, 1.1 * em) + em)
             room = small_print(sheet, room, self.record, self._notes())
             room = self._place_legend(sheet, legend, room, len(maps))
 
         cells = self._cells(room, len(maps), em)
         for position, (data, cell) in enumerate(zip(maps, cells, strict=True)):
             picture = Choropleth(sheet, dataset, cell, self.extent)
-            picture.draw(data, self.selection, labels=len(maps) == 1)
-            if len(maps) > 1:
+            picture.draw(data, self.selection)
+            if len(maps) == 1:
+                picture.name(data.level, self.selection, data.marked)
+            else:
                 lines = wrap(self.captions[position], em * _CAPTION, cell.width, bold=True)
                 for row, line in enumerate(reversed(lines)):
                     y = picture.box.top - (row + 0.6) * LEADING * _CAPTION * em

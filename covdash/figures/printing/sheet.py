@@ -4,6 +4,7 @@ Texts are wrapped by their measured width, and are never read as mathematics or 
 """
 
 import io
+import re
 import threading
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -30,6 +31,8 @@ from covdash.figures import theme
 DRAWING = threading.RLock()
 LEADING = 1.28
 FALLBACK_FONT = "DejaVu Sans"  # Comes with matplotlib.
+# A line does not end on a lone digit, as in "7 days".
+_BREAK = re.compile(r"(?<!\s\d) |\n")
 _SAVING: Any = {"pdf.fonttype": 42, "svg.fonttype": "path", "svg.hashsalt": "covdash"}
 
 
@@ -98,7 +101,7 @@ def wrap(text: str, size: float, width: float, bold: bool = False) -> list[str]:
         return [text] if text else []
     lines: list[str] = []
     used = width
-    for word in text.replace("\n", " ").split(" "):
+    for word in _BREAK.split(text):
         needed = text_width(word, size, bold) + 0.33 * size
         if lines and used + needed <= width:
             lines[-1], used = f"{lines[-1]} {word}", used + needed
@@ -136,7 +139,9 @@ class Sheet:
         """Write from the top of a box, and return the height used."""
         lines = wrap(text, size, box.width, bold)
         for row, line in enumerate(lines):
-            self.text(box.left, box.top + (row + 0.5) * LEADING * size, line, size, bold=bold, **look)
+            self.text(
+                box.left, box.top + (row + 0.5) * LEADING * size, line, size, bold=bold, **look
+            )
         return len(lines) * LEADING * size
 
     def rectangle(self, box: Box, colour: str, **look: Any) -> None:

@@ -1,0 +1,66 @@
+"""What each model says in a briefing: its page's finding, and the headlines that back it."""
+
+import logging
+
+from covdash.callbacks import pages
+from covdash.callbacks.export.order import Order
+from covdash.callbacks.situation import variogram
+from covdash.errors import InputError
+from covdash.figures.printing.briefing import Finding
+from covdash.figures.suppression import quotes_small
+from covdash.i18n import tr
+from covdash.progress import CancelledError
+from covdash.ui.content import Content
+from covdash.ui.page import Page, Panel
+
+log = logging.getLogger(__name__)
+
+_MOST_NOTES = 2
+# Pages whose finding speaks of the latest case counts.
+_ON_RECENT_COUNTS = ("contacts", "outlook")
+
+
+def findings(order: Order, few: bool) -> list[Finding]:
+    """With ``few``, the selection's latest counts are withheld."""
+    found = []
+    for key, page in pages.pages().items():
+        # The Situation page's own finding, the incidence, opens the briefing.
+        panel = variogram.FINDING if key == "situation" else page.finding
+        if panel and few and key in _ON_RECENT_COUNTS:
+            found.append(Finding(str(page.question), str(panel.title), "", order.notes))
+        elif panel:
+            found.append(_finding(order, page, panel))
+    return found
+
+
+def _finding(order: Order, page: Page, panel: Panel) -> Finding:
+    question, label = str(page.question), str(panel.title)
+    main = _draw(order, panel)
+    if isinstance(main, str):
+        return Finding(question, label, "", [main])
+    if quotes_small(main.headline, order.least):
+        return Finding(question, label, "", order.notes)
+    drawn = [_draw(order, pages.panel(id_)) for id_ in page.briefed]
+    contents = [main, *(content for content in drawn if isinstance(content, Content))]
+    sentences = dict.fromkeys(content.headline for content in contents)
+    notes = dict.fromkeys(note for content in contents for note in order.caveats(content))
+    return Finding(
+        question,
+        label,
+        main.value,
+        [sentence for sentence in sentences if not quotes_small(sentence, order.least)],
+        list(notes)[:_MOST_NOTES],
+    )
+
+
+def _draw(order: Order, panel: Panel) -> Content | str:
+    """A model that cannot answer says why, and costs the briefing none of the others."""
+    try:
+        return panel.draw(order.ctx)
+    except InputError as error:
+        return str(error)
+    except CancelledError:
+        raise
+    except Exception as error:
+        log.exception("The panel %s failed in a briefing.", panel.id)
+        return tr("That did not work ({reason}).", reason=type(error).__name__)
