@@ -57,7 +57,7 @@ def frame(ctx: Context, pool: JobPool, request: dict[str, Any]) -> dict[str, Any
 
     waiting = _add_panels(ctx, pieces, panels, request.get("details"))
     if not polling:
-        pool.supersede(ctx.tab, request["serial"], ctx.job_keys)
+        pool.supersede(ctx.tab, request["serial"], ctx.job_keys, ctx.lasting_keys)
     if waiting:
         keys = [job.key for jobs in waiting.values() for job in jobs]
         pool.wait(keys, _POLL_WAIT_SECONDS if polling else _FIRST_WAIT_SECONDS)

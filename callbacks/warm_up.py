@@ -9,6 +9,7 @@ from covdash.backend.jobs import JobPool
 from covdash.callbacks import pages
 from covdash.data.dataset import Dataset
 from covdash.errors import InputError
+from covdash.figures.geography import geography_json
 from covdash.ui.context import Context, Offer, Pending
 from covdash.ui.view import View
 
@@ -21,6 +22,8 @@ def warm_up(dataset: Dataset, pool: JobPool) -> None:
             panel.draw(ctx)
 
     def load_kernels() -> None:
+        with suppress(InputError):
+            geography_json(dataset, ctx.view.level)
         for name in registry.PACKAGES:
             with suppress(ModuleNotFoundError):
                 warm(name)

@@ -9,8 +9,12 @@ from covdash.i18n.language import catalogue
 ROOT = Path(__file__).parent.parent
 
 
+def source_files():
+    return [*(ROOT / "covdash").rglob("*.py"), *(ROOT / "callbacks").rglob("*.py")]
+
+
 def source_texts():
-    for file in [*(ROOT / "covdash").rglob("*.py"), *(ROOT / "callbacks").rglob("*.py")]:
+    for file in source_files():
         tree = ast.parse(file.read_text(encoding="utf-8"))
         for node in ast.walk(tree):
             if isinstance(node, ast.Call) and node.args and takes_a_text(node.func):

@@ -1,19 +1,13 @@
 """Situation: the map, the curve and the variogram, with a line from each model."""
 
-from importlib import import_module
-
+from covdash.callbacks import drivers, measures, spread
 from covdash.callbacks.situation import districts, incidence, variogram
 from covdash.callbacks.situation.map import MAP
 from covdash.i18n import Message
 from covdash.ui.page import Page, Tab
 
-_found = []
-for _key in ("measures", "spread", "drivers"):
-    try:
-        _found.append(import_module(f"covdash.callbacks.{_key}").PAGE.finding)
-    except (ModuleNotFoundError, AttributeError):
-        continue
-_TILES = (incidence.TILE, *_found, variogram.FINDING)
+_FINDINGS = [page.finding for page in (measures.PAGE, spread.PAGE, drivers.PAGE) if page.finding]
+_TILES = (incidence.TILE, *_FINDINGS, variogram.FINDING)
 
 PAGE = Page(
     "situation",

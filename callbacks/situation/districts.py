@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from covdash.callbacks.situation.incidence import trend
 from covdash.callbacks.contacts import reproduction
+from covdash.callbacks.situation.incidence import trend
 from covdash.data import incidence
 from covdash.errors import InputError
 from covdash.figures.geography import region_names

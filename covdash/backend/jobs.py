@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from typing import Any
@@ -33,6 +33,7 @@ class _Tab:
     serial: int = -1
     keys: set[str] = field(default_factory=set)
     seen: float = 0.0
+    lasting: Mapping[str, set[str]] = field(default_factory=dict)
 
 
 class JobPool:
@@ -58,15 +59,23 @@ class JobPool:
                 self._jobs[key] = Job(lane.submit(_run, work, progress), progress)
             return self._jobs[key]
 
-    def supersede(self, tab: str, serial: int, keys: Iterable[str]) -> None:
+    def supersede(
+        self,
+        tab: str,
+        serial: int,
+        keys: Iterable[str],
+        lasting: Mapping[str, set[str]] | None = None,
+    ) -> None:
         """From its request number ``serial`` on, a tab wants only these jobs.
 
         Jobs that no tab wants are cancelled. An older request that finishes late changes nothing.
+        ``lasting`` has groups of keys by name; one that is named but empty keeps the keys it had.
         """
         with self._lock:
-            now = time.monotonic()
-            if serial >= self._tabs.get(tab, _Tab()).serial:
-                self._tabs[tab] = _Tab(serial, set(keys), now)
+            now, before = time.monotonic(), self._tabs.get(tab, _Tab())
+            if serial >= before.serial:
+                groups = {n: k or before.lasting.get(n, k) for n, k in (lasting or {}).items()}
+                self._tabs[tab] = _Tab(serial, set(keys).union(*groups.values()), now, groups)
             self._tabs = {
                 name: t for name, t in self._tabs.items() if now - t.seen < TAB_TIMEOUT_SECONDS
             }

@@ -12,6 +12,7 @@ from covdash.backend import registry
 from covdash.backend.fitting import fit
 from covdash.cli.terminal import dataset_option
 from covdash.data.catalog import open_dataset
+from covdash.figures.files.sheets import csv_bytes
 from covdash.models.result import Result
 from covdash.models.spec import flags_of
 
@@ -145,5 +146,5 @@ def _as_text(name: str, result: Result) -> str:
 def _write(folder: Path, name: str, result: Result) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for key, table in result.tables.items():
-        table.to_csv(folder / f"{key}.csv", index=False, date_format="%Y-%m-%d")
+        (folder / f"{key}.csv").write_bytes(csv_bytes(table))
     (folder / "result.json").write_text(_as_json(name, result), encoding="utf-8")

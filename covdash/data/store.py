@@ -217,6 +217,20 @@ def load(name: str) -> Dataset:
         raise _damaged(name) from None
 
 
+def title_of(name: str) -> str:
+    """A dataset's title without opening it, or its name if that cannot be read."""
+    try:
+        revision = (folder_of(name) / "current").read_text(encoding="ascii").strip()
+        return _stored_title(folder_of(name) / "revisions" / revision)
+    except (OSError, ValueError, LookupError, TypeError):
+        return name
+
+
+@lru_cache(maxsize=256)
+def _stored_title(revision: Path) -> str:
+    return str(json.loads((revision / "dataset.json").read_text(encoding="utf-8"))["title"])
+
+
 def _damaged(name: str) -> InputError:
     return InputError(
         "The files of the dataset '{name}' are damaged or gone. Delete it, and download or import "

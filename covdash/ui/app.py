@@ -1,16 +1,15 @@
 """The app factory."""
 
-from importlib import import_module
 from importlib.metadata import version
 from importlib.resources import files
-from importlib.util import find_spec
 
 import flask
 from dash import Dash
 
 from covdash import assets
 from covdash.backend.jobs import JobPool
-from covdash.callbacks import commands, frame
+from covdash.callbacks import commands, frame, geography, views
+from covdash.callbacks.export import routes as exports
 from covdash.ui import guard, layout
 
 _YEAR_SECONDS = 365 * 24 * 3600
@@ -46,8 +45,6 @@ def create_app(pool: JobPool, dataset: str | None = None, token: str | None = No
     )
     app.layout = layout.shell()
     frame.register(app, pool, dataset)
-    commands.register(app)
-    for name in ("geography", "export.routes", "views"):
-        if find_spec(f"covdash.callbacks.{name}"):
-            import_module(f"covdash.callbacks.{name}").register(app)
+    for routes in (commands, exports, geography, views):
+        routes.register(app)
     return app

@@ -54,6 +54,10 @@ class Context:
         self.tab = tab
         self.waiting: list[Waiting] = []
         self.job_keys: set[str] = set()
+        # The jobs that the user started with a button go on while another page is open.
+        self.lasting_keys: dict[str, set[str]] = {
+            self._lasting_name(name): set() for name in view.parameters.get("run", [])
+        }
         self._requests: dict[tuple[str, str | None], Request] = {}
 
     def get(self, option: Option[T]) -> T:
@@ -163,10 +167,17 @@ class Context:
         if self.pool and name not in self.view.parameters.get("run", []):
             start = Action(button, {"run": [*others, name]}, primary=True)
             raise Offer(Content(offer, actions=[start]))
+        self.lasting_keys.setdefault(self._lasting_name(name), set()).add(request.key)
         result = self._run(request, slow=True, cancel={"run": others})
         if result is None:
             raise Pending
         return result
+
+    def _lasting_name(self, name: str) -> str:
+        """Changes with the settings that would make any long job's result useless."""
+        view = self.view
+        dates = [(measure.date, measure.region) for measure in view.measures]
+        return repr((name, self.dataset.content_hash, view.start, view.end, dates))
 
     def _request(self, spec: Spec, extra: str | None) -> Request:
         asked = (repr(spec), extra)

@@ -1,5 +1,6 @@
 """The frame of the screen, and the grid of a page. ``callbacks.frame`` fills their slots."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -9,9 +10,9 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from covdash.data import store
-from covdash.data.catalog import dataset_names
+from covdash.data.catalog import DEMO, dataset_names
 from covdash.figures import theme
-from covdash.i18n import LANGUAGES, current_language, tr
+from covdash.i18n import LANGUAGES, current_language, tr, translate
 from covdash.ui.buttons import button
 from covdash.ui.context import Context
 from covdash.ui.controls import control, select
@@ -52,18 +53,24 @@ def header(ctx: Context, pages: Sequence[Page], current: Page) -> list[Component
         _link(str(page.label), f"/{page.key}", f"page-{page.key}", page is current)
         for page in pages
     ]
-    titles = {name: name for name in dataset_names()}
     other = next(code for code in LANGUAGES if code != current_language())
     label: dict[str, Any] = {"aria-label": tr("Dataset")}
     return [
         html.Span([html.Img(src="/assets/icon.svg", alt=""), "covdash"], className="brand"),
         html.Nav(links),
-        select("dataset", ctx.dataset.name, titles, w=160, **label),
+        select("dataset", ctx.dataset.name, _dataset_titles(), w=160, **label),
         button(tr("Views"), "views"),
         button(tr("Briefing"), "briefing"),
         button(tr("Export"), "export", look="primary"),
         button(LANGUAGES[other], "language", other, look="quiet"),
     ]
+
+
+def _dataset_titles() -> dict[str, str]:
+    titles = {name: translate(store.title_of(name)) for name in dataset_names()}
+    titles[DEMO] = tr("Demo (simulated)")
+    uses = Counter(titles.values())
+    return {name: f"{t} ({name})" if uses[t] > 1 else t for name, t in titles.items()}
 
 
 def _link(label: str, href: str, id_: str, current: bool) -> Component:

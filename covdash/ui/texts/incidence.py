@@ -49,12 +49,8 @@ def value(week: pd.Series) -> str:
 
 def week_sentence(dataset: Dataset, week: pd.Series, place: str, day: date) -> str:
     day = last_day_of_step(dataset, day)
-    opening = tr(
-        "Cases in {place} in the week to {day:short}: {cases:,.0f}",
-        place=place,
-        day=day,
-        cases=week["cases"],
-    )
+    cases = tr("1 case") if week["cases"] == 1 else tr("{cases:,.0f} cases", cases=week["cases"])
+    opening = tr("{cases} in {place} in the week to {day:short}", cases=cases, place=place, day=day)
     if day > dataset.complete_until:
         return tr("{opening} so far; reports are still coming in.", opening=opening)
     if pd.isna(week["before"]):
@@ -114,7 +110,7 @@ def curve_sentence(dataset: Dataset, total: int, sums: pd.Series, place: str) ->
     if not total:
         return tr("{place} reported no cases in this window.", place=place)
     return tr(
-        "Cases in {place}: {total:,} in all, with a peak of {most:,.0f} in the week to {day:day}.",
+        "Cases in {place}: {total:,} in all, {most:,.0f} in the worst week (to {day:short}).",
         place=place,
         total=total,
         most=sums.max(),

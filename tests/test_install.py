@@ -1,0 +1,72 @@
+"""Installed outside the checkout, covdash serves the same app."""
+
+import shutil
+import subprocess
+import sys
+import urllib.request
+from pathlib import Path
+
+import pytest
+
+from tests.browser.driver import ROOT, Server
+
+SOURCES = ["covdash", "callbacks", "assets"]
+FILES = ["pyproject.toml", "requirements.txt", "README.md", "LICENSE"]
+
+
+def run(*command, cwd):
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def contents(folder):
+    files = (file for file in folder.rglob("*") if file.is_file())
+    return {file.relative_to(folder) for file in files if "__pycache__" not in file.parts}
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("repository")
+    for name in SOURCES:
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in FILES:
+        shutil.copy(ROOT / name, folder)
+    return folder
+
+
+def install(source, target):
+    options = ["--no-deps", "--no-index", "--no-build-isolation", "--no-compile", "--target"]
+    run(sys.executable, "-m", "pip", "install", *options, target, source, cwd=target.parent)
+    assert {path.name for path in target.iterdir() if "dist-info" not in path.name} == {
+        "bin",
+        "covdash",
+    }
+    expected = contents(ROOT / "covdash") | {
+        Path(name) / file for name in SOURCES[1:] for file in contents(ROOT / name)
+    }
+    assert contents(target / "covdash") == expected
+
+
+def test_a_git_url_installs_every_file(repository, tmp_path):
+    who = ["-c", "user.name=Test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=no"]
+    for arguments in (["init"], ["add", *SOURCES, *FILES], [*who, "commit", "-m", "Test"]):
+        run("git", *arguments, cwd=repository)
+    install(f"git+{repository.as_uri()}", tmp_path / "site")
+
+
+def test_a_wheel_serves_the_app_from_another_folder(repository, tmp_path, demo):
+    run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", tmp_path, cwd=repository)
+    site = tmp_path / "site"
+    install(*tmp_path.glob("*.whl"), site)
+    (site / "covdash/assets/installed.txt").write_text("from the wheel")
+    command = (sys.executable, str(site / "bin/covdash"))
+    with Server("--dataset", "demo", command=command, cwd=tmp_path, PYTHONPATH=str(site)) as server:
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+        def get(path):
+            with direct.open(server.url + path) as answer:
+                return answer.read().decode()
+
+        assert get("/assets/installed.txt") == "from the wheel"
+        assert "/assets/frame.js" in get("/measures")
+        assert "Ansicht speichern" in get("/views/list?lang=de")
