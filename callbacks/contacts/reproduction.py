@@ -156,6 +156,6 @@ REPORTS = Panel(
 # In place of the two above, where there are no onsets.
 REPORTS_ALONE = replace(REPORTS, id="late-reports-alone", width=12)
 FASTEST = Panel(
-    "r-ranking", Message("Where cases are growing"), draw_fastest, texts.HOW_FASTEST, height=420
+    "r-fastest", Message("Where cases are growing"), draw_fastest, texts.HOW_FASTEST, height=420
 )
 LAYER = Panel("r-cases", Message("R from the cases"), draw_map, texts.HOW_MAP, height=380)

@@ -64,7 +64,7 @@ def _draw_mobility(ctx: Context, result: Result, term: str) -> Content:
 
 
 PANELS = [
-    Panel("weekly-trend", Message("Weekly trend"), draw_trend, how.TREND, width=12, height=200),
+    Panel("national-trend", Message("Weekly trend"), draw_trend, how.TREND, width=12, height=200),
     Panel(
         "gini-effect",
         Message("Concentrated meetings"),

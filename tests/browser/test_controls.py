@@ -6,7 +6,7 @@ from urllib.parse import parse_qs, urlsplit
 from tests.browser.driver import Server
 
 SPRING = "start=2020-03-01&end=2020-06-30"
-FITTED = ["r-now", "spread-finding", "local-effect", "curve"]
+FITTED = ["r-model", "spread-finding", "local-effect", "curve"]
 
 
 def parameters(tab):
@@ -58,10 +58,10 @@ def test_each_control_refits_and_going_back_is_cached(new_tab, germany, own_copy
         seen.append(numbers(tab.choose("Commuting", "Commuting zones")))
         assert parameters(tab)["region"] == ["09162", "16053"]
         assert parameters(tab)["npi"][2] > "2020-04-27"
-        assert all(seen[1][panel] != seen[0][panel] for panel in ("r-now", "curve"))
-        assert all(seen[2][panel] != seen[1][panel] for panel in ("r-now", "spread-finding"))
+        assert all(seen[1][panel] != seen[0][panel] for panel in ("r-model", "curve"))
+        assert all(seen[2][panel] != seen[1][panel] for panel in ("r-model", "spread-finding"))
         assert seen[3]["spread-finding"] != seen[2]["spread-finding"]
-        assert seen[3]["r-now"] == seen[2]["r-now"]
+        assert seen[3]["r-model"] == seen[2]["r-model"]
         assert waits
 
         waits.clear()
