@@ -50,7 +50,7 @@ def design(
 
 def mondays(dates: pd.DatetimeIndex) -> np.ndarray:
     """Each date's calendar week, as its Monday, so that weeks of two years never mix."""
-    return dates.to_numpy("datetime64[D]") - dates.dayofweek.to_numpy()
+    return dates.to_numpy("datetime64[D]") - dates.day_of_week.to_numpy()
 
 
 def dummies(labels: np.ndarray) -> np.ndarray:
@@ -59,4 +59,4 @@ def dummies(labels: np.ndarray) -> np.ndarray:
 
 def calendar_effects(dates: pd.DatetimeIndex) -> np.ndarray:
     """One column per calendar week, then one per weekday but the first."""
-    return np.hstack([dummies(mondays(dates)), dummies(dates.dayofweek.to_numpy())[:, 1:]])
+    return np.hstack([dummies(mondays(dates)), dummies(dates.day_of_week.to_numpy())[:, 1:]])
