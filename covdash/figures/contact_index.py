@@ -12,7 +12,9 @@ from covdash.i18n import format_value, tr
 from covdash.models.result import Result
 
 _ROUND_LEVELS = [
-    float(f"{digits}e{power}") for power in range(-3, 7) for digits in (10, 15, 20, 30, 40, 50, 60, 80)
+    float(f"{digits}e{power}")
+    for power in range(-3, 7)
+    for digits in (10, 15, 20, 30, 40, 50, 60, 80)
 ]
 _LOG_TICKS = [digit * 10.0**power for power in range(-2, 7) for digit in (1, 2, 5)]
 
@@ -118,7 +120,9 @@ def by_day(result: Result) -> Table:
 
 def map_scale(typical: float) -> Scale:
     """Classes around a typical level, with round breaks each about a third above the last."""
-    middle = min(max(bisect(_ROUND_LEVELS, typical if typical > 0 else 1), 3), len(_ROUND_LEVELS) - 4)
+    middle = min(
+        max(bisect(_ROUND_LEVELS, typical if typical > 0 else 1), 3), len(_ROUND_LEVELS) - 4
+    )
     return Scale.from_breaks(_ROUND_LEVELS[middle - 3 : middle + 4])
 
 

@@ -54,7 +54,9 @@ def routes_by_period(result: Result) -> Chart:
         rows = effects[(effects["term"] == term) & ~effects["weak"]]
         starts = rows["start"].to_numpy()
         # A line runs up to the next period's start, and the last one to the window's end.
-        ends = np.minimum(rows["end"] + pd.Timedelta(days=1), effects["end"].max()).to_numpy()
+        ends = np.minimum(
+            rows["end"].to_numpy() + np.timedelta64(1, "D"), effects["end"].to_numpy().max()
+        )
         values, gaps = rows["estimate"].to_numpy(), np.full(len(rows), np.nan)
         chart.line(
             np.column_stack([starts, ends, ends]).ravel(),

@@ -46,6 +46,7 @@ def test_contiguity_agrees_with_libpysal(name, oracle):
         ),
     ],
 )
+@pytest.mark.filterwarnings("ignore:divide by zero")
 def test_distance_weights_agree_with_libpysal(demo, name, oracle):
     points = geopandas.GeoSeries.from_xy(*centroids_km(demo, "district").to_numpy().T)
     expected = oracle(points).transform("r").sparse.toarray()
@@ -70,7 +71,10 @@ def test_links_between_districts_reach_boroughs_and_states(germany):
 
 def test_flows_count_both_directions_and_not_the_diagonal():
     flows = pairs(
-        ("d0000", "d0001", 10), ("d0001", "d0000", 20), ("d0008", "d0000", 10), ("d0000", "d0000", 99)
+        ("d0000", "d0001", 10),
+        ("d0001", "d0000", 20),
+        ("d0008", "d0000", 10),
+        ("d0000", "d0000", 99),
     )
     weights = build(grid(flows=flows), "flows")
     assert weights.neighbours("d0000").to_dict() == {"d0001": 0.75, "d0008": 0.25}
@@ -86,7 +90,9 @@ def test_zones_link_their_members_equally():
 
 def test_wide_zones_recover_planted_labour_markets():
     market = np.arange(32) % 4
-    flows = np.random.default_rng(0).uniform(1, 2, (32, 32)) * (1 + 30 * (market[:, None] == market))
+    flows = np.random.default_rng(0).uniform(1, 2, (32, 32)) * (
+        1 + 30 * (market[:, None] == market)
+    )
     found = zones.cluster(sparse.csr_array(flows + flows.T))
     assert ((found[:, None] == found) == (market[:, None] == market)).all()
 

@@ -108,6 +108,8 @@ def _locate_header(head: list[Row]) -> tuple[int, int]:
     usual = np.median([_extent(row) for row in rows[len(rows) // 2 :]])
     full = [i for i, row in enumerate(rows) if _extent(row) >= usual and sizes[i] > max(sizes) / 2]
     first = full[0] if full else 0
+    if first and 4 <= sizes[first - 1] == _extent(rows[first - 1]) == usual - 1:
+        first -= _is_data(rows[first])  # R writes no header above its row names.
 
     def known(i: int) -> int:
         if sizes[i] * 2 < min(max(sizes), 12) or (i != first and _is_data(rows[i])):

@@ -39,6 +39,7 @@ def read_weights(
             "decimal marks.",
             question=error.message,
         ) from None
+    _check_ends(links, reading)
     ids = _match(dataset, matcher, pd.unique(links[_ENDS].to_numpy().ravel()).tolist(), reading)
     links = links[links["origin"].isin(list(ids)) & links["destination"].isin(list(ids))]
     _check_values(links, reading)
@@ -142,7 +143,7 @@ def _match(
     district_of = {id_: id_ for id_ in dataset.regions.ids("district")}
     district_of |= dataset.regions.parents("district").to_dict()
     ids = {label: district_of[id_] for label, id_ in matches.ids.items() if id_ in district_of}
-    unknown = [label for label in labels if label not in ids and not is_total(label)]
+    unknown = [label for label in labels if label and label not in ids and not is_total(label)]
     if ambiguous := [label for label in unknown if label in matches.ambiguous]:
         raise InputError(
             "{file}: '{name}' fits several districts ({ids}). Use the id.",
@@ -160,6 +161,18 @@ def _match(
             example=next(iter(district_of)),
         )
     return ids
+
+
+def _check_ends(links: pd.DataFrame, reading: Reading) -> None:
+    """Only a row of totals may leave a district blank."""
+    for row, *ends in links.loc[(links[_ENDS] == "").any(axis=1), _ENDS].itertuples():
+        if not any(map(is_total, ends)):
+            raise InputError(
+                "{file}, row {row}: a link lacks one of its two districts. Fill in the id, or "
+                "remove the row or column.",
+                file=reading.file,
+                row=row,
+            )
 
 
 def _check_values(links: pd.DataFrame, reading: Reading) -> None:

@@ -12,9 +12,7 @@ from tests.toy import grid_dataset
 GRID = grid_dataset(np.ones((1, 4)))
 LINKS = {("d0000", "d0001"): 2.5, ("d0001", "d0000"): 1, ("d0002", "d0003"): 4}
 EDGES = "d0002,d0003,4\nd0000,d0001,2.5\nd0001,d0000,1\n"
-SQUARE = (
-    "d0003,d0001,d0000,d0002\nd0002,4,0,0,9\nd0000,0,2.5,0,\nd0003,0,0,0,0\nd0001,0,0,1,0\n"
-)
+SQUARE = "d0003,d0001,d0000,d0002\nd0002,4,0,0,9\nd0000,0,2.5,0,\nd0003,0,0,0,0\nd0001,0,0,1,0\n"
 
 
 @pytest.fixture
@@ -34,6 +32,7 @@ def read(tmp_path):
     [
         ("list.csv", "origin,destination,weight\n" + EDGES),
         ("no header.csv", EDGES),
+        ("total.csv", "from,to,weight\n" + EDGES + "Total,,7.5\n"),
         ("other order.csv", "weight,to,from\n4,d0003,d0002\n2.5,d0001,d0000\n1,d0000,d0001\n"),
         ("names.csv", "from,to,weight\n" + EDGES.replace("d0", "Place d0")),
         ("german.csv", ("von,nach,Gewicht\n" + EDGES).replace(",", ";").replace(".", ",")),
@@ -59,7 +58,9 @@ def test_files_that_libpysal_writes_give_its_matrix(read, tmp_path, suffix):
     dataset = grid_dataset(np.ones((1, 12)))
     weights = build(dataset, "nearest:3")
     file = libpysal.io.open(str(tmp_path / f"w.{suffix}"), "w")
-    file.write(libpysal.weights.W({id_: list(weights.neighbours(id_).index) for id_ in weights.ids}))
+    file.write(
+        libpysal.weights.W({id_: list(weights.neighbours(id_).index) for id_ in weights.ids})
+    )
     file.close()
     origins, destinations = zip(*read(None, f"w.{suffix}", dataset), strict=True)
     found = Weights.from_pairs(weights.ids, list(origins), list(destinations))
@@ -89,6 +90,7 @@ def test_ids_without_their_zero_are_matched_and_boroughs_add_up(read, germany):
     ("name", "content", "reason"),
     [
         ("a.csv", EDGES + "d0001,x77,1\n", r"does not have: 'x77' \(1 in all\)"),
+        ("a.csv", EDGES + "d0001,,1\n", "row 4: a link lacks one of its two districts"),
         ("a.csv", EDGES + "d0001,s00,1\n", "does not have: 's00'"),
         ("a.csv", EDGES + "d0001,d0003,-2\n", "row 4: the weight from d0001 to d0003 is negative"),
         ("a.csv", "id," + SQUARE.replace("2.5", "-1"), "from d0000 to d0001 is negative"),

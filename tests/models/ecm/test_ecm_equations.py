@@ -1,13 +1,16 @@
 """The two equations and their tests, against paper, statsmodels and spreg."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from scipy.stats import norm
 from statsmodels.stats.diagnostic import acorr_breusch_godfrey
 from statsmodels.stats.multitest import multipletests
+from statsmodels.tools.numdiff import approx_hess
 
 from covdash.models.ecm import EcmSpec, checks
 from covdash.models.ecm.effects import holm, weekly_effects
@@ -92,6 +95,7 @@ def test_information_criteria_and_smearing_agree_with_statsmodels(small):
     assert checks.smeared_levels(found.design, found.short_run).ravel() == pytest.approx(levels)
 
 
+@pytest.mark.filterwarnings("ignore:acorr_breusch_godfrey")
 def test_breusch_godfrey_agrees_with_statsmodels_on_districts_laid_end_to_end():
     dataset = epidemic({"queen": 0.2}, size=9, days=300)
     spec = EcmSpec(lags=1, commuting="none").resolve(dataset)
@@ -109,21 +113,40 @@ def test_breusch_godfrey_agrees_with_statsmodels_on_districts_laid_end_to_end():
     assert checks.breusch_godfrey(plain.design, plain.short_run)[1] > 0.05
 
 
-def test_the_long_run_agrees_with_spreg(small):
+@pytest.mark.filterwarnings("ignore:::spreg")
+def test_the_long_run_agrees_with_spreg(germany):
     import spreg
     from libpysal.weights import W
 
-    *_, found = small
-    spatial, commuting = found.panel.channels
+    spec = EcmSpec(start=date(2020, 1, 28), end=date(2020, 5, 1)).resolve(germany)
+    panel = load_panel(germany, spec)
+    (spatial, commuting), stock = panel.channels, demean(panel.stock)
+    # spreg has no day effects, so the daily mean that its own lag brings back is a regressor.
+    daily_mean = spatial.lag(stock).mean(axis=1).repeat(len(panel.ids))
     oracle = spreg.ML_LagFE(
-        demean(found.panel.stock).reshape(-1, 1),
-        demean(commuting.lag(found.panel.stock)).reshape(-1, 1),
+        stock.reshape(-1, 1),
+        np.column_stack([demean(commuting.lag(panel.stock)).ravel(), daily_mean]),
         W.from_sparse(spatial.weights.matrix),
         spat_impacts=None,
     )
-    assert found.long_run.coefficients == pytest.approx(oracle.betas.ravel()[::-1], abs=1e-5)
-    # spreg uses the expected information, and the product the observed one.
-    assert found.long_run.errors == pytest.approx(oracle.std_err[::-1], rel=0.1)
+    found = fit_long_run(panel)
+    assert found.coefficients == pytest.approx(oracle.betas.ravel()[[2, 0]], abs=1e-6)
+
+
+def test_the_long_runs_errors_are_the_curvature_of_the_full_likelihood(small):
+    *_, found = small
+    panel, (steps, size) = found.panel, found.panel.stock.shape
+    lagged = np.stack([demean(channel.lag(panel.stock)) for channel in panel.channels], axis=-1)
+    w = panel.channels[0].weights.matrix.toarray()
+
+    def likelihood(values):
+        gaps, scale = demean(panel.stock) - lagged @ values[:2], np.exp(values[2])
+        jacobian = np.linalg.slogdet(np.eye(size) - values[0] * w)[1]
+        return norm.logpdf(gaps, scale=scale).sum() + steps * jacobian
+
+    best = np.r_[found.long_run.coefficients, np.log(found.long_run.residuals.std())]
+    covariance = np.linalg.inv(-approx_hess(best, likelihood))
+    assert found.long_run.errors == pytest.approx(np.sqrt(np.diag(covariance))[:2], rel=1e-3)
 
 
 @pytest.mark.parametrize("name", ["queen", "nearest:3", "inverse-distance", "flows"])

@@ -93,7 +93,7 @@ def test_weeks_without_cases_are_flagged_and_the_trend_starts_after_them():
 
 def test_an_all_zero_day_and_constant_districts_still_give_estimates():
     counts = noise()
-    counts[20], counts[:, 3], counts[:, 4] = 0, 0, 7
+    counts[:, 3], counts[:, 4], counts[20] = 0, 7, 0
     dataset = grid_dataset(counts)
     assert np.isfinite(fit(dataset, EcmSpec())["estimates"][["estimate", "se"]]).all(axis=None)
     moran = fit(dataset, EcmSpec(), extra="moran")["moran"].query("series == 'new'")

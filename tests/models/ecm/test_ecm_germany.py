@@ -61,7 +61,11 @@ def test_the_weekly_effects_are_as_the_docs_describe_them(germany, commuting, te
 
 @pytest.mark.parametrize(
     ("day", "first"),
-    [(date(2020, 3, 7), "Heinsberg"), (date(2020, 6, 23), "Gütersloh"), (date(2020, 9, 18), "Cloppenburg")],
+    [
+        (date(2020, 3, 7), "Heinsberg"),
+        (date(2020, 6, 23), "Gütersloh"),
+        (date(2020, 9, 18), "Cloppenburg"),
+    ],
 )
 def test_known_outbreaks_lead_the_hot_spots(germany, day, first):
     assert germany.regions.name(hot_spots(germany, day)["region"][0]) == first
