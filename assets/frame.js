@@ -10,6 +10,7 @@ window.covdash ??= {};
   let waiters = [];
   let watchdog;
   let applying = Promise.resolve();
+  let drawing;
 
   const setProps = (id, props) => dash_clientside.set_props(id, props);
 
@@ -81,7 +82,7 @@ window.covdash ??= {};
     await Promise.all(building);
     if (building.length && focused && document.activeElement === document.body) document.getElementById(focused)?.focus();
     covdash.npi.adopt();
-    const drawing = covdash.panels.paint(panels, pending);
+    drawing = Promise.all([drawing, covdash.panels.paint(panels, pending)]).then(() => {});
     if (answered !== serial) return;
     if (Object.keys(pending).length) send(Object.keys(pending));
     const waiting = waiters;

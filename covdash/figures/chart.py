@@ -58,9 +58,9 @@ def _merge(target: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 def axis(title: str = "", **properties: Any) -> dict[str, Any]:
     """A themed axis, for charts that have more than two."""
-    gap = {"standoff": 6} if title else {}  # With one, Plotly keeps room even for no title.
+    text = {"text": literal(title)} if title else {}  # Plotly keeps room even for an empty text.
     themed = {
-        "title": {"text": literal(title), "font": {"size": 11.5}, **gap},
+        "title": {**text, "standoff": 6, "font": {"size": 11.5}},
         "gridcolor": theme.GRID,
         "linecolor": theme.OBSERVED,
         "zeroline": False,

@@ -96,7 +96,7 @@ def _chart(ctx: Context, chart: Chart) -> dict[str, Any]:
             if ctx.in_force(measure) and str(measure.date) >= min(days, default=""):
                 chart.rule(x=measure.date, colour=theme.translucent(theme.INK, 0.45))
     # Plotly keeps the user's zoom for as long as this stays the same.
-    zoom = f"{ctx.dataset.name} {view.start} {view.end} {chart.layout['yaxis']['title']['text']}"
+    zoom = f"{ctx.dataset.name} {view.start} {view.end} {chart.layout['yaxis']['title']}"
     chart.layout.setdefault("uirevision", zoom)
     return chart.to_json()
 
