@@ -67,6 +67,7 @@ window.covdash ??= {};
           const name = kind === "gif" ? texts.animation : (NAMES[kind] ?? kind.toUpperCase());
           return button(name, () => this.save(kind), row + column ? "" : "primary", `export-${kind}-file`);
         })));
+      if (!this.saving) this.report("", "");
       covdash.keepingFocus(() => this.form.replaceChildren(what, ...fields, ...buttons));
       this.refresh();
     }

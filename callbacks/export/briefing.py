@@ -30,6 +30,9 @@ def briefing_file(order: Order, kind: str) -> File:
 
 
 def gather(order: Order) -> paper.Briefing:
+    if order.view.day < min(order.view.end, order.dataset.complete_until):
+        # A briefing on an earlier week must not tell what came after it.
+        order = order.changed({"end": str(order.view.day)})
     dataset, view, ctx = order.dataset, order.view, order.ctx
     day = incidence.last_day_of_step(dataset, view.day)
     week = incidence.week_of(dataset, view.regions, day)

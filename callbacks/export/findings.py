@@ -41,7 +41,7 @@ def _finding(order: Order, page: Page, panel: Panel) -> Finding:
     if quotes_small(main.headline, order.least):
         return Finding(question, label, "", order.notes)
     drawn = [_draw(order, pages.panel(id_)) for id_ in page.briefed]
-    contents = [main, *(content for content in drawn if isinstance(content, Content))]
+    contents = [main, *(one for one in drawn if isinstance(one, Content) and _has_result(one))]
     sentences = dict.fromkeys(content.headline for content in contents)
     notes = dict.fromkeys(note for content in contents for note in order.caveats(content))
     return Finding(
@@ -51,6 +51,11 @@ def _finding(order: Order, page: Page, panel: Panel) -> Finding:
         [sentence for sentence in sentences if not quotes_small(sentence, order.least)],
         list(notes)[:_MOST_NOTES],
     )
+
+
+def _has_result(content: Content) -> bool:
+    """A bare headline only tells the page's user what to do next."""
+    return bool(content.value or content.chart or content.map or content.table)
 
 
 def _draw(order: Order, panel: Panel) -> Content | str:

@@ -10,7 +10,7 @@ PAGE = Page(
     Message("How does it travel, and where are the hot spots?"),
     tabs=[overview.TAB, weeks.TAB, patterns.TAB, matrices.TAB, checks.TAB],
     finding=overview.FINDING,
-    briefed=["routes", "hot-spot-map", "sources"],
+    briefed=["hot-spot-map", "sources"],
     layers=[
         overview.HOT_SPOT_LAYER,
         patterns.CLUSTER_LAYER,

@@ -14,7 +14,7 @@ from covdash.i18n import format_value, tr
 
 _INCIDENCE_BREAKS = (5, 25, 50, 100, 250, 500, 1000)
 _JUST_ABOVE_ZERO = 1e-9
-_RATIO_STEPS = (1.01, 1.02, 1.05, 1.1, 1.25, 1.5, 2, 3, 5, 10)
+_RATIO_STEPS = (1.01, 1.02, 1.05, 1.1, 1.2, 1.3, 1.5, 2, 3, 5, 10)
 
 
 @dataclass(frozen=True)

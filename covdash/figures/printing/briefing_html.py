@@ -36,7 +36,7 @@ img { width: 100%; }
 .warning { padding: 0.2em 0.7em; background: {{ theme.WORSE }}; color: white; }
 .lead { font-size: 1.15em; }
 .figures { display: flex; flex-wrap: wrap; gap: 8px; margin-top: 1em; }
-.figures p { flex: 1 1 90px; margin: 0; padding: 10px 12px; background: {{ theme.WASH }}; }
+.figures p { flex: 1 1 64px; margin: 0; padding: 10px 12px; background: {{ theme.WASH }}; }
 .figures strong { display: block; color: {{ theme.INK }}; font-size: 1.9em; }
 .beside { display: flex; flex-wrap: wrap; gap: 0 26px; }
 .beside > :first-child { flex: 5 1 280px; }

@@ -38,6 +38,10 @@ def _register(family: str) -> tuple[str, str]:
     return f"{family} normal", f"{family} bold"
 
 
+def _unbroken(label: str) -> str:
+    return label.replace(" 7 ", " 7\u00a0")
+
+
 class _Pages:
     def __init__(self, briefing: Briefing) -> None:
         self.briefing = briefing
@@ -101,7 +105,7 @@ class _Pages:
     def _situation(self) -> list[Flowable]:
         briefing = self.briefing
         tiles = [
-            [self._text(figure, 16, bold=True), self._text(label, 8, colour=theme.MUTED)]
+            [self._text(figure, 16, bold=True), self._text(_unbroken(label), 8, colour=theme.MUTED)]
             for label, figure in briefing.figures
         ]
         look = [

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -21,6 +22,7 @@ from covdash.spatial import outlines
 
 _ANIMATION_PIXELS = 1080
 _FRAME_MS, _LAST_FRAME_MS = 500, 2500
+_MOST_NAMED_MARKS = 10
 _CAPTION = 0.85
 _SCALE_BAR = 1.5
 
@@ -77,7 +79,8 @@ class Poster:
             picture = Choropleth(sheet, dataset, cell, self.extent)
             picture.draw(data, self.selection)
             if len(maps) == 1:
-                picture.name(data.level, self.selection, data.marked)
+                few = len(data.marked) <= _MOST_NAMED_MARKS
+                picture.name(data.level, self.selection, data.marked if few else ())
             else:
                 lines = wrap(self.captions[position], em * _CAPTION, cell.width, bold=True)
                 for row, line in enumerate(reversed(lines)):
@@ -182,6 +185,7 @@ class Poster:
 
 
 def when(data: MapData) -> str:
-    """What a map's heading says about time: its own subtitle, and its date."""
-    day = format_value(data.day) if data.day else ""
-    return " · ".join(filter(None, [data.subtitle, "" if day in data.subtitle else day]))
+    """What a map's heading says below its title: the date, unless its subtitle has one."""
+    if not data.day or re.search(r"\b(19|20)\d\d\b", data.subtitle):
+        return data.subtitle
+    return f"{format_value(data.day)}\n{data.subtitle}"

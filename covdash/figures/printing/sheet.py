@@ -31,8 +31,8 @@ from covdash.figures import theme
 DRAWING = threading.RLock()
 LEADING = 1.28
 FALLBACK_FONT = "DejaVu Sans"  # Comes with matplotlib.
-# A line does not end on a lone digit, as in "7 days".
-_BREAK = re.compile(r"(?<!\s\d) |\n")
+# A line does not end on the number in "7 days" or "18. November".
+_BREAK = re.compile(r"(?<!\s\d)(?<!\s\d\.)(?<!\s\d\d\.) ")
 _SAVING: Any = {"pdf.fonttype": 42, "svg.fonttype": "path", "svg.hashsalt": "covdash"}
 
 
@@ -97,7 +97,9 @@ def _width_at_one_point(text: str, bold: bool) -> float:
 
 def wrap(text: str, size: float, width: float, bold: bool = False) -> list[str]:
     """Lines no wider than ``width``. A word that is too long by itself is cut."""
-    if "\n" not in text and text_width(text, size, bold) <= width:
+    if "\n" in text:
+        return [line for part in text.split("\n") for line in wrap(part, size, width, bold)]
+    if text_width(text, size, bold) <= width:
         return [text] if text else []
     lines: list[str] = []
     used = width
