@@ -65,7 +65,7 @@ window.covdash ??= {};
       fill(panel.nodes.text, paragraphs(words.text));
       fill(panel.nodes.foot, [
         ...paragraphs(notes.slice(0, SHOWN_NOTES), "note"), more,
-        ...words.forms.map((form) => commands.form(form)),
+        ...words.forms.map((form) => covdash.forms.build(form)),
         words.actions.length > 0 && el("div", { class: "actions" }, words.actions.map((one) => commands.action(one))),
       ]);
     }

@@ -37,7 +37,7 @@ window.covdash ??= {};
     const named = region ? Math.max(0, columns.findIndex(({ numeric }) => !numeric)) : -1;
     const cells = columns.map(({ texts, numeric }, index) => el("td", { class: numeric && "number" },
       index === named ? el("button", { type: "button" }, texts[row]) : texts[row]));
-    if (actions.length) cells.push(el("td", { class: "row-action" }, actions[row] && covdash.commands.action(actions[row], "small")));
+    if (actions.length) cells.push(el("td", { class: "row-action" }, actions[row].map((one) => covdash.commands.action(one, "small"))));
     const onclick = (event) => {
       if (!event.target.closest(".row-action")) covdash.url.select([region], { add: event.shiftKey || event.ctrlKey || event.metaKey });
     };

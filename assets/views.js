@@ -34,13 +34,13 @@ window.covdash ??= {};
       query.set("page", location.pathname);
       const list = await fetch(`/views/list?${query}`).then((answer) => answer.json()).catch(() => null);
       if (!list) return covdash.toast("error", texts.offline);
-      const save = commands.form(list.save, ({ error }) => error || covdash.views.open());
+      const save = covdash.forms.build(list.save, ({ error }) => error || covdash.views.open());
       save.append(button(texts.copyLink, () => copy(list.link)));
       covdash.dialog.open(texts.views,
         el("p", {}, texts.viewsHint), save,
         list.views.length > 0 && el("ul", { class: "views" }, list.views.map(row)),
         ...list.errors.map((text) => el("p", { class: "note" }, text)),
-        commands.form(list.open, ({ error }) => error || covdash.dialog.close()));
+        covdash.forms.build(list.open, ({ error }) => error || covdash.dialog.close()));
       save.querySelector("input").focus();
     },
   };

@@ -1,16 +1,55 @@
-"""Data: sources, quality, downloads and the user's own files."""
+"""Data: what the open dataset holds, the import wizard, and the datasets stored or on offer."""
 
-from covdash.callbacks.data import about, downloads
+from covdash.callbacks.data import (
+    about,
+    datasets,
+    devices,
+    downloads,
+    import_commands,
+    import_details,
+    import_steps,
+    quality,
+    staging,
+    templates,
+)
+from covdash.callbacks.data.templates import register
 from covdash.i18n import Message
-from covdash.ui.page import Page, Tab
+from covdash.ui.context import Context
+from covdash.ui.page import Page, Panel, Tab
+
+__all__ = ["PAGE", "register"]
+
+_WITHOUT_FILES = (import_steps.START, templates.PANEL, devices.PANEL)
+_WITH_FILES = (
+    import_steps.FILES,
+    import_steps.RESULT,
+    import_details.NAMES,
+    import_details.COLUMNS,
+    import_details.FINDINGS,
+)
+
+
+def _shows(ctx: Context, panel: Panel) -> bool:
+    staged = staging.find(ctx)
+    if staged is None:
+        return panel in _WITHOUT_FILES
+    checked = staged.checked
+    needs = {
+        import_details.NAMES.id: import_details.leftovers_of(checked) or checked.choices.matches,
+        import_details.COLUMNS.id: checked.preview.files,
+        import_details.FINDINGS.id: checked.preview.dataset,
+    }
+    return panel in _WITH_FILES and bool(needs.get(panel.id, True))
+
 
 PAGE = Page(
     "data",
     Message("Data"),
     Message("What am I looking at, and can I load my own?"),
     tabs=(
-        Tab("sources", Message("Sources"), (about.CONTENTS, about.SOURCES)),
-        Tab("datasets", Message("Datasets"), (downloads.PANEL,)),
+        Tab("sources", Message("This dataset"), (about.CONTENTS, quality.PANEL, about.SOURCES)),
+        Tab("import", Message("Import files"), (*_WITHOUT_FILES, *_WITH_FILES), shows=_shows),
+        Tab("datasets", Message("All datasets"), (datasets.PANEL, downloads.PANEL)),
     ),
-    commands={"download": downloads.run_download},
+    commands={"download": downloads.run_download, **import_commands.COMMANDS, **datasets.COMMANDS},
 )

@@ -2,26 +2,36 @@
 
 import pandas as pd
 
-from covdash.data import layers
+from covdash.callbacks.data import geographies
+from covdash.callbacks.data.names import title_of
+from covdash.data import layers, store
+from covdash.data.dataset import Dataset
 from covdash.data.overview import overview
 from covdash.figures.table import Column, Table
 from covdash.i18n import Message, tr, translate
-from covdash.ui.content import Content
+from covdash.ui.content import Action, Content
 from covdash.ui.context import Context
 from covdash.ui.page import Panel
+
+
+def totals(dataset: Dataset) -> Message:
+    return Message(
+        "{cases:,} cases in {regions:,} regions, from {first} to {last}",
+        cases=int(dataset.table("cases")["cases"].sum()),
+        regions=len(dataset.regions.ids()),
+        first=dataset.first_date,
+        last=dataset.last_date,
+    )
+
+
+def add_files(name: str) -> Action:
+    return Action(tr("Add files"), {"dataset": name, "page": "data/import", "into": name})
 
 
 def draw_contents(ctx: Context) -> Content:
     dataset = ctx.dataset
     facts = dataset.prepared("overview", lambda: overview(dataset))
-    headline = tr(
-        "{title}: {cases:,} cases in {regions:,} regions, from {first} to {last}.",
-        title=translate(facts["title"]),
-        cases=facts["cases"],
-        regions=facts["regions"],
-        first=dataset.first_date,
-        last=dataset.last_date,
-    )
+    headline = tr("{title} has {totals}.", title=title_of(dataset), totals=totals(dataset))
     text = [tr("Counts are by day.") if dataset.step_days == 1 else tr("Counts are by week.")]
     if dataset.meta.simulated:
         text.insert(0, tr("The country and its epidemic are simulated."))
@@ -43,14 +53,24 @@ def draw_contents(ctx: Context) -> Content:
     lines = [" ".join(text), tr("Layers: {layers}.", layers=present)]
     if absent:
         lines.append(tr("Not in this dataset: {layers}.", layers=absent))
-    return Content(headline, text=lines)
+    new = Action(tr("Import a new dataset"), {"page": "data/import", "into": None})
+    return Content(headline, text=lines, actions=[*_borrow(dataset), add_files(dataset.name), new])
+
+
+def _borrow(dataset: Dataset) -> list[Action]:
+    stored = tuple(store.names())
+    fit = dataset.prepared(("lender", stored), lambda: geographies.suggest_for(dataset))
+    if fit is None:
+        return []
+    label = tr("Use the map and population of {title}", title=translate(fit.title))
+    return [Action(label, command="borrow-geography", fields={"like": fit.lender}, primary=True)]
 
 
 def draw_sources(ctx: Context) -> Content:
     sources = ctx.dataset.meta.sources
     rows = pd.DataFrame(
         {
-            "publisher": [source.publisher for source in sources],
+            "publisher": [translate(source.publisher) for source in sources],
             "content": [translate(source.content) for source in sources],
             "licence": [source.licence or tr("None stated") for source in sources],
         }
@@ -64,5 +84,5 @@ def draw_sources(ctx: Context) -> Content:
     return Content(headline, table=Table(rows, columns))
 
 
-CONTENTS = Panel("contents", Message("This dataset"), draw_contents, width=12, height=60)
+CONTENTS = Panel("contents", Message("Contents"), draw_contents, width=12, height=60)
 SOURCES = Panel("credits", Message("Sources and licences"), draw_sources, width=12, height=620)

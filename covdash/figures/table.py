@@ -28,7 +28,7 @@ class Table:
     title: str = ""
     # The key of the region ids. Their rows show the selection, and change it when clicked.
     region: str | None = None
-    # The key of a column that holds an ``Action``, or None, for each row.
+    # The key of a column that holds an ``Action``, a list of them, or None, for each row.
     action: str | None = None
     searchable: bool = False
 

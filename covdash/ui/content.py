@@ -25,26 +25,40 @@ class Action:
     # A question to answer before the command runs.
     confirm: str | None = None
     primary: bool = False
+    # A text to enter along with that answer. It joins ``fields``.
+    asks: "Field | None" = None
 
 
 @dataclass(frozen=True)
 class Field:
+    """``choices`` are labels by value. For a text, the values are suggestions."""
+
     key: str
     label: str
-    kind: Literal["text", "select", "file", "files", "hidden"] = "text"
+    kind: Literal["text", "select", "radio", "file", "files", "hidden"] = "text"
     value: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)
     hint: str = ""
+    # The browser does not even send a larger file.
+    limit_bytes: int | None = None
 
 
 @dataclass(frozen=True)
 class Form:
-    """Fields that go to a command of the page. Without a ``button``, each change sends them."""
+    """Fields that go to a command of the page.
+
+    Without a ``button``, each change sends them, with the changed field's key as ``changed``.
+    """
 
     command: str
     fields: Sequence[Field]
     button: str | None = None
     title: str = ""
+    actions: Sequence[Action] = ()
+    # "row": one line of a list. "question": stands out. "many": a grid of small fields.
+    look: Literal["", "row", "question", "many"] = ""
+    # Offered in every select after its own choices. Sent once, so the list may be long.
+    more_choices: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

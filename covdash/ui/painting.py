@@ -10,7 +10,7 @@ from covdash.figures import maps, theme
 from covdash.figures.chart import Chart
 from covdash.figures.table import Table
 from covdash.i18n import format_value
-from covdash.ui.content import Content, Form
+from covdash.ui.content import Action, Content, Form
 from covdash.ui.context import Context
 from covdash.ui.page import Panel
 
@@ -50,7 +50,7 @@ def words(panel: Panel, content: Content) -> dict[str, Any]:
 def form(source: Form) -> dict[str, Any]:
     # Choices go as pairs: JavaScript would reorder keys that look like numbers.
     fields = [{**asdict(field), "choices": list(field.choices.items())} for field in source.fields]
-    return {**asdict(source), "fields": fields}
+    return {**asdict(source), "fields": fields, "more_choices": list(source.more_choices.items())}
 
 
 def details(content: Content) -> list[Any]:
@@ -64,7 +64,7 @@ def table(source: Table) -> dict[str, Any]:
         "title": source.title,
         "searchable": source.searchable,
         "regions": rows[source.region].fillna("").tolist() if source.region else None,
-        "actions": [asdict(action) if pd.notna(action) else None for action in actions],
+        "actions": [_row_actions(cell) for cell in actions],
         "columns": [
             {
                 "label": column.label,
@@ -75,6 +75,11 @@ def table(source: Table) -> dict[str, Any]:
             for column in source.columns
         ],
     }
+
+
+def _row_actions(cell: Any) -> list[dict[str, Any]]:
+    listed = cell if isinstance(cell, list) else [cell]
+    return [asdict(action) for action in listed if isinstance(action, Action)]
 
 
 def _order(values: pd.Series) -> list[int] | None:

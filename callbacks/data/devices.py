@@ -1,0 +1,148 @@
+"""Pings and proximity records. They are reduced within the request that brings them, never staged."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from covdash.callbacks.data.names import title_of
+from covdash.data import limits
+from covdash.data.contacts import pings, proximity
+from covdash.data.importing.request import Request
+from covdash.data.importing.run import save
+from covdash.data.readers.files import File, as_file, members
+from covdash.data.readers.headers import named
+from covdash.data.readers.reading import OpenQuestionError, Reading
+from covdash.data.readers.table import read_table
+from covdash.data.readers.words import key
+from covdash.errors import InputError
+from covdash.i18n import Message, tr
+from covdash.ui.content import Content, Field, Form, Outcome
+from covdash.ui.context import Context
+from covdash.ui.page import Panel
+
+KINDS = ("pings", "proximity", "proximity-times")
+_SAMPLE_ROWS = 300
+_SAMPLED_MEMBERS = 10
+# Tables of regions use these headers too.
+_COMMON_HEADERS = {"id", "a", "b", "i", "j", "source", "target", "from", "to", "other"}
+_CLOCK = re.compile(r"(\d\d:\d\d(:\d\d)?)|^\d{7}(\d{3})(\d{3})*(\.\d+)?$")
+_COORDINATE = r"-?1?\d{1,2}[.,]\d{3,}"
+_ZONES = ("Europe/Berlin", "Europe/Brussels", "Europe/London", "UTC")
+
+
+def refusal(files: Sequence[str]) -> Message:
+    return Message(
+        "{files}: this looks like records of people's devices, so it was not kept. Load it under "
+        "'Contacts from phones'. If it is something else, remove its positions and device ids.",
+        files=list(files),
+    )
+
+
+def holds_devices(path: Path) -> bool:
+    """Whether the start of a file, or of one packed in it, looks like pings or proximity records."""
+    try:
+        file = as_file(path)
+        packed = list(members(file).values()) if file.format == "zip" else []
+    except InputError:
+        return False
+    is_archive = packed and path.suffix.lower() != ".xlsx"
+    samples = map(_sample, packed[:_SAMPLED_MEMBERS] if is_archive else [file])
+    return any(_are_pings(cells) or _are_meetings(cells) for cells in samples if len(cells))
+
+
+def _sample(file: File) -> pd.DataFrame:
+    """The first rows. Any answer to a question about the file's form will do to see them."""
+    answers: dict[str, str] = {}
+    while True:
+        try:
+            cells = read_table(file, Reading(answers=answers), max_rows=_SAMPLE_ROWS).cells
+            return cells.iloc[:_SAMPLE_ROWS, :100].astype(str)
+        except OpenQuestionError as error:
+            if error.question.key in answers or not error.question.choices:
+                return pd.DataFrame()
+            answers[error.question.key] = next(iter(error.question.choices))
+        except InputError:
+            return pd.DataFrame()
+
+
+def _headers(cells: pd.DataFrame, names: Sequence[str]) -> set[str]:
+    return set(map(key, cells.columns)) & set(map(key, names))
+
+
+def _has_clock_times(cells: pd.DataFrame) -> bool:
+    """Reports carry one or two times of day. Devices log many."""
+    for _, column in cells.items():
+        found = filter(None, map(_CLOCK.search, column.unique()))
+        if len({match[1] or match[3] for match in found}) >= 5:
+            return True
+    return False
+
+
+def _are_pings(cells: pd.DataFrame) -> bool:
+    if named(list(cells.columns), "cases"):
+        return False
+    has_position = all(_headers(cells, pings.ROLES[role]) for role in ("latitude", "longitude"))
+    coordinates = sum(column.str.fullmatch(_COORDINATE).mean() > 0.5 for _, column in cells.items())
+    has_device = _headers(cells, pings.ROLES["device"]) - _COMMON_HEADERS
+    return (has_position or coordinates >= 2) and (bool(has_device) or _has_clock_times(cells))
+
+
+def _are_meetings(cells: pd.DataFrame) -> bool:
+    one, other = (_headers(cells, proximity.ROLES[role]) for role in ("device", "other-device"))
+    if one and other:
+        is_measured = _headers(cells, proximity.ROLES["distance"]) and _headers(
+            cells, proximity.ROLES["time"]
+        )
+        return bool((one | other) - _COMMON_HEADERS or is_measured or _has_clock_times(cells))
+    if list(cells.columns) not in (list("123"), list("1234")):
+        return False
+    # No headers: a time, and two different ids from one range.
+    first, second = cells["2"], cells["3"]
+    if (first == second).any():
+        return False
+    numbers = cells.apply(pd.to_numeric, errors="coerce")
+    in_range = numbers["3"].between(numbers["2"].min(), numbers["2"].max()).mean() > 0.5
+    return bool(in_range or second.isin(first).mean() > 0.2)
+
+
+def draw_form(ctx: Context) -> Content:
+    kinds = {"pings": tr("Pings (device, time, position)"), "proximity": tr("Proximity records")}
+    files = [
+        Field("kind", tr("The file holds"), "select", "pings", kinds),
+        Field("file", tr("File"), "file", limit_bytes=2 * limits.FILE_BYTES),
+        Field("timezone", tr("Time zone"), value="UTC", choices={zone: zone for zone in _ZONES}),
+        Field("times", tr("Times of steps, if the records count steps"), "file"),
+    ]
+    button = tr("Count contacts for {title}", title=title_of(ctx.dataset))
+    return Content(
+        tr("Positions and device ids are never stored. Only the counts of contacts are kept."),
+        forms=[Form("import-devices", files, button)],
+    )
+
+
+def import_devices(ctx: Context, fields: Mapping[str, str], files: Sequence[Path]) -> Outcome:
+    if not files:
+        raise InputError("Choose a file first.")
+    given = {"pings": files[:1]}
+    if fields.get("kind") == "proximity":
+        given = {"proximity": files[:1], "proximity-times": files[1:]}
+    answers = {"timezone": fields.get("timezone", "").strip() or "UTC"}
+    degrees = save(Request(ctx.dataset.name, given, answers=answers)).table("degrees")
+    done = tr(
+        "Contacts were counted on {days:,} days, and the upload is deleted. See the Contacts page.",
+        days=degrees["date"].nunique(),
+    )
+    return Outcome(done, {"page": "data"})
+
+
+HOW = Message(
+    "Pings need the columns device, time, latitude and longitude. Proximity records, as apps and "
+    "badges log them, need time, device and other device, and may have a distance in metres. Both "
+    "can be CSV or Parquet. The time zone decides where a day ends.\n\n"
+    "There is no preview, because the file is deleted as soon as it has been read. All that is "
+    "kept is how many devices had how many contacts, by day and district."
+)
+
+PANEL = Panel("import-devices", Message("Contacts from phones"), draw_form, HOW, height=60)
