@@ -51,12 +51,19 @@ covdash.dialog = {
     }
   },
 
-  confirm(question) {
+  confirm(question, field = null) {
     return new Promise((resolve) => {
       const { el, button, texts } = covdash;
-      const dialog = covdash.dialog.open(question, el("div", { class: "actions" },
+      const dialog = covdash.dialog.open(question, field ?? "", el("div", { class: "actions" },
         button(texts.cancel, () => dialog.close()),
         button(texts.confirm, () => dialog.close("yes"), "primary")));
+      field?.querySelector("input").focus();
+      field?.querySelector("input").select();
+      field?.addEventListener("keydown", (event) => {
+        if (event.key !== "Enter") return;
+        event.preventDefault();
+        dialog.close("yes");
+      });
       dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes"));
     });
   },

@@ -8,8 +8,7 @@ covdash.url = {
     const before = url.searchParams.get("dataset");
     if (changes.dataset && before && String(changes.dataset) !== before) {
       // Districts, dates and matrices mean nothing in another dataset.
-      const language = url.searchParams.get("lang");
-      url.search = language ? `lang=${encodeURIComponent(language)}` : "";
+      url.search = new URLSearchParams([...url.searchParams].filter(([key]) => ["lang", "upload"].includes(key)));
     }
     for (const [key, value] of Object.entries(changes)) {
       if (key === "page") {

@@ -29,7 +29,7 @@ window.covdash ??= {};
 
   covdash.views = {
     async open() {
-      const { el, button, texts, commands } = covdash;
+      const { el, button, texts } = covdash;
       const query = new URLSearchParams(location.search);
       query.set("page", location.pathname);
       const list = await fetch(`/views/list?${query}`).then((answer) => answer.json()).catch(() => null);

@@ -2,7 +2,7 @@
 
 import logging
 import re
-import tempfile
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import flask
 from dash import Dash
 
 from covdash.callbacks import pages, views
+from covdash.callbacks.uploads import UploadFolder, remove_abandoned
 from covdash.errors import InputError
 from covdash.i18n import speaking, tr
 from covdash.progress import CancelledError, Progress, watching
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 
 
 def register(app: Dash) -> None:
+    remove_abandoned()
     # By a ticket that the browser chooses, so that it can watch a command and cancel it.
     running: dict[str, Progress] = {}
 
@@ -47,8 +49,8 @@ def register(app: Dash) -> None:
 def _outcome(name: str, query: str) -> dict[str, Any]:
     command = {**pages.commands(), **views.COMMANDS}.get(name) or flask.abort(404)
     try:
-        with tempfile.TemporaryDirectory(prefix="covdash-upload-") as folder:
-            files = _save_uploads(Path(folder))
+        with closing(UploadFolder()) as folder:
+            files = _save_uploads(folder.path)
             return asdict(command(Context(View(query)), flask.request.form.to_dict(), files))
     except InputError as error:
         return {"error": str(error)}

@@ -24,7 +24,7 @@ from covdash.ui.language import request_language
 from covdash.ui.view import View, write_measures
 
 # These belong to the visit, not to the analysis.
-_PASSING = {"dataset", "lang", "run", "upload", "page"}
+_PASSING = {"dataset", "lang", "run", "upload", "into", "page"}
 
 
 def register(app: Dash) -> None:

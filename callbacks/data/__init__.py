@@ -12,12 +12,9 @@ from covdash.callbacks.data import (
     staging,
     templates,
 )
-from covdash.callbacks.data.templates import register
 from covdash.i18n import Message
 from covdash.ui.context import Context
 from covdash.ui.page import Page, Panel, Tab
-
-__all__ = ["PAGE", "register"]
 
 _WITHOUT_FILES = (import_steps.START, templates.PANEL, devices.PANEL)
 _WITH_FILES = (

@@ -1,4 +1,4 @@
-"""Pings and proximity records. They are reduced within the request that brings them, never staged."""
+"""Pings and proximity records. They are reduced in the request that brings them."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -41,7 +41,7 @@ def refusal(files: Sequence[str]) -> Message:
 
 
 def holds_devices(path: Path) -> bool:
-    """Whether the start of a file, or of one packed in it, looks like pings or proximity records."""
+    """Whether a file, or one packed in it, starts like pings or proximity records."""
     try:
         file = as_file(path)
         packed = list(members(file).values()) if file.format == "zip" else []

@@ -136,7 +136,7 @@ def _fetch_lender(name: str | None) -> None:
 
 
 def _check(ctx: Context, staged: Staging, choices: Choices) -> None:
-    """Whatever stops the reading, the files stay listed, so that the user can mend or remove them."""
+    """Whatever stops the reading, the files stay listed, to be mended or removed."""
     target = choices.target
     if target is None:
         target = "" if "cases" in choices.kinds.values() else ctx.dataset.name

@@ -33,7 +33,7 @@ def draw_names(ctx: Context) -> Content:
     headline = tr("Every name is settled.")
     if leftovers:
         headline = tr(
-            "Names that covdash could not place: {count:,}. Choose the region for each that you know.",
+            "Names that covdash could not place: {count:,}. Choose their regions if you can.",
             count=len(leftovers),
         )
     text = []
@@ -165,9 +165,9 @@ def draw_findings(ctx: Context) -> Content:
 
 
 HOW_NAMES = Message(
-    "covdash matches ids and names however they are spelled, but never by likeness alone. Each list "
-    "starts with the regions that come closest. 'No region' says that the name is not a place of "
-    "this dataset."
+    "covdash matches ids and names however they are spelled, but never by likeness alone. Each "
+    "list starts with the regions that come closest. 'No region' says that the name is not a "
+    "place of this dataset."
 )
 
 NAMES = Panel("import-names", Message("Names to match"), draw_names, HOW_NAMES, 12, 60)

@@ -153,13 +153,9 @@ def _changes(checked: Checked, dataset: Dataset) -> list[str]:
         before = open_dataset(checked.target)
         if "cases" in checked.choices.kinds.values():
             lines.append(tr("So far it has {totals}.", totals=totals(before)))
-        kinds = {upload.kind for upload in checked.preview.files} - {
-            "cases",
-            "measures",
-            "mobility",
-        }
-        if replaced := [KINDS[k].label for k in sorted(kinds) if before.has(k.replace("-", "_"))]:
-            lines.append(tr("This replaces what the dataset has of: {kinds}.", kinds=replaced))
+        kinds = {upload.kind for upload in checked.preview.files} - {"cases"}
+        if known := [KINDS[k].label for k in sorted(kinds) if before.has(k.replace("-", "_"))]:
+            lines.append(tr("Already in the dataset, and changed by this: {kinds}.", kinds=known))
     return [" ".join(lines)] if lines else []
 
 
@@ -190,12 +186,12 @@ def _save_form(checked: Checked) -> Form:
 
 
 HOW = Message(
-    "Tables can be CSV, TSV, Excel (xlsx) or Parquet, also zipped: one row per region and date, one "
-    "column per region or date, or one row per case; daily or weekly; new or cumulative. Shapes can "
-    "be GeoJSON, GeoPackage or a shapefile, zipped or with all its parts.\n\n"
+    "Tables can be CSV, TSV, Excel (xlsx) or Parquet, also zipped: one row per region and date, "
+    "one column per region or date, or one row per case; daily or weekly; new or cumulative. "
+    "Shapes can be GeoJSON, GeoPackage or a shapefile, zipped or with all its parts.\n\n"
     "covdash guesses what each file holds and what its columns mean, and asks where a file is "
-    "ambiguous. If another dataset has the same regions, it lends its map, population and commuters."
-    "\n\n"
+    "ambiguous. If another dataset has the same regions, it can lend its map, population and "
+    "commuters.\n\n"
     "Dropped files wait in a private temporary folder. They are deleted when you save or discard "
     "the import, when covdash stops, or after two hours without use."
 )

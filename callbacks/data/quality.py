@@ -37,9 +37,9 @@ def draw_quality(ctx: Context) -> Content:
 
 
 HOW = Message(
-    "The report lists dates without reports, negative corrections, regions that were not matched or "
-    "lack a shape or a population, and every row of your files that was left out, with the reason. "
-    "It cannot see cases that were never reported."
+    "The report lists dates without reports, negative corrections, regions that were not matched "
+    "or lack a shape or a population, and every row of your files that was left out, with the "
+    "reason. It cannot see cases that were never reported."
 )
 
 PANEL = Panel("quality", Message("Quality report"), draw_quality, HOW, height=260)

@@ -203,8 +203,11 @@ def delete(name: str) -> None:
     _load_revision.cache_clear()
 
 
-def load(name: str) -> Dataset:
-    """Open the latest revision. Tables are read when first used."""
+def load(name: str, *, keep: bool = True) -> Dataset:
+    """Open the latest revision. Tables are read when first used.
+
+    A look at many datasets should not ``keep`` them, or it pushes those in use out of memory.
+    """
     if not exists(name):
         raise InputError("There is no dataset '{name}'.", name=name)
     folder = folder_of(name)
@@ -212,7 +215,8 @@ def load(name: str) -> Dataset:
         revision = (folder / "current").read_text(encoding="ascii").strip()
         if not revision.isalnum():
             raise _damaged(name)
-        return _load_revision(folder / "revisions" / revision)
+        read = _load_revision if keep else _load_revision.__wrapped__
+        return read(folder / "revisions" / revision)
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         raise _damaged(name) from None
 

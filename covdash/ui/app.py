@@ -9,6 +9,7 @@ from dash import Dash
 from covdash import assets
 from covdash.backend.jobs import JobPool
 from covdash.callbacks import commands, frame, geography, views
+from covdash.callbacks.data import templates
 from covdash.callbacks.export import routes as exports
 from covdash.ui import guard, layout
 
@@ -45,6 +46,6 @@ def create_app(pool: JobPool, dataset: str | None = None, token: str | None = No
     )
     app.layout = layout.shell()
     frame.register(app, pool, dataset)
-    for routes in (commands, exports, geography, views):
+    for routes in (commands, exports, geography, templates, views):
         routes.register(app)
     return app
