@@ -47,6 +47,7 @@ def draw_contents(ctx: Context) -> Content:
     if dataset.meta.incomplete_days:
         text.append(tr("Reports after {day} are incomplete.", day=dataset.complete_until))
     optional = [name for name in (*layers.COLUMNS, *layers.TABLES) if layers.describe(name).flag]
+    optional.remove("cases")
     labels = {name: str(layers.describe(name).label) for name in optional}
     present = [label for name, label in labels.items() if dataset.has(name)]
     absent = [label for name, label in labels.items() if not dataset.has(name)]

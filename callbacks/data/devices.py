@@ -11,8 +11,8 @@ from covdash.data import limits
 from covdash.data.contacts import pings, proximity
 from covdash.data.importing.request import Request
 from covdash.data.importing.run import save
+from covdash.data.readers import shapes
 from covdash.data.readers.files import File, as_file, members
-from covdash.data.readers.headers import named
 from covdash.data.readers.reading import OpenQuestionError, Reading
 from covdash.data.readers.table import read_table
 from covdash.data.readers.words import key
@@ -24,11 +24,15 @@ from covdash.ui.page import Panel
 
 KINDS = ("pings", "proximity", "proximity-times")
 _SAMPLE_ROWS = 300
+_SAMPLE_BYTES = 2**18
 _SAMPLED_MEMBERS = 10
 # Tables of regions use these headers too.
 _COMMON_HEADERS = {"id", "a", "b", "i", "j", "source", "target", "from", "to", "other"}
+# Tables of cases may give a centre for each region, and the time of each report.
+_COUNTS = re.compile("cases|falle|anzahlfall|confirmed|deaths")
 _CLOCK = re.compile(r"(\d\d:\d\d(:\d\d)?)|^\d{7}(\d{3})(\d{3})*(\.\d+)?$")
 _COORDINATE = r"-?1?\d{1,2}[.,]\d{3,}"
+_POINT = re.compile(rb'"point"|"lat(itude)?(e7)?"')
 _ZONES = ("Europe/Berlin", "Europe/Brussels", "Europe/London", "UTC")
 
 
@@ -40,16 +44,28 @@ def refusal(files: Sequence[str]) -> Message:
     )
 
 
-def holds_devices(path: Path) -> bool:
+def holds_devices(path: Path, guessed_kind: str | None) -> bool:
     """Whether a file, or one packed in it, starts like pings or proximity records."""
+    if guessed_kind in KINDS:
+        return True
     try:
         file = as_file(path)
-        packed = list(members(file).values()) if file.format == "zip" else []
-    except InputError:
+        is_archive = file.format == "zip" and path.suffix.lower() != ".xlsx"
+        files = list(members(file).values())[:_SAMPLED_MEMBERS] if is_archive else [file]
+        return any(map(_starts_like_devices, files))
+    except InputError:  # The preview will say what is wrong.
         return False
-    is_archive = packed and path.suffix.lower() != ".xlsx"
-    samples = map(_sample, packed[:_SAMPLED_MEMBERS] if is_archive else [file])
-    return any(_are_pings(cells) or _are_meetings(cells) for cells in samples if len(cells))
+
+
+def _starts_like_devices(file: File) -> bool:
+    name = file.name.lower()
+    if name.endswith("json"):
+        head = file.head(_SAMPLE_BYTES).lower()
+        return b"polygon" not in head and bool(_POINT.search(head))
+    if name.endswith((*shapes.SUFFIXES, *shapes.SIDECARS)):
+        return False
+    cells = _sample(file)
+    return len(cells) > 0 and (_are_pings(cells) or _are_meetings(cells))
 
 
 def _sample(file: File) -> pd.DataFrame:
@@ -81,7 +97,7 @@ def _has_clock_times(cells: pd.DataFrame) -> bool:
 
 
 def _are_pings(cells: pd.DataFrame) -> bool:
-    if named(list(cells.columns), "cases"):
+    if any(_COUNTS.search(key(header)) for header in cells.columns):
         return False
     has_position = all(_headers(cells, pings.ROLES[role]) for role in ("latitude", "longitude"))
     coordinates = sum(column.str.fullmatch(_COORDINATE).mean() > 0.5 for _, column in cells.items())
@@ -111,9 +127,9 @@ def draw_form(ctx: Context) -> Content:
     kinds = {"pings": tr("Pings (device, time, position)"), "proximity": tr("Proximity records")}
     files = [
         Field("kind", tr("The file holds"), "select", "pings", kinds),
-        Field("file", tr("File"), "file", limit_bytes=2 * limits.FILE_BYTES),
         Field("timezone", tr("Time zone"), value="UTC", choices={zone: zone for zone in _ZONES}),
-        Field("times", tr("Times of steps, if the records count steps"), "file"),
+        Field("file", tr("File"), "file", limit_bytes=2 * limits.FILE_BYTES),
+        Field("times", tr("Times of the steps (if proximity records count in steps)"), "file"),
     ]
     button = tr("Count contacts for {title}", title=title_of(ctx.dataset))
     return Content(

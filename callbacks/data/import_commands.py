@@ -27,9 +27,8 @@ log = logging.getLogger(__name__)
 
 
 def add_files(ctx: Context, _fields: Mapping[str, str], files: Sequence[Path]) -> Outcome:
-    refused = [path.name for path in files if devices.holds_devices(path)]
-    kinds = {path.name: guess_kind(path) for path in files if path.name not in refused}
-    refused += [name for name, kind in kinds.items() if kind in devices.KINDS]
+    kinds = {path.name: guess_kind(path) for path in files}
+    refused = [path.name for path in files if devices.holds_devices(path, kinds[path.name])]
     kinds = {name: kind for name, kind in kinds.items() if name not in refused}
     if not kinds:
         raise InputError(devices.refusal(refused) if refused else Message("Choose a file first."))
@@ -158,13 +157,9 @@ def _check(ctx: Context, staged: Staging, choices: Choices) -> None:
 
 
 def _preview(staged: Staging, choices: Choices, name: str, is_new: bool) -> run.Preview:
-    shape_files = {Path(file).stem for file, kind in choices.kinds.items() if kind == "shapes"}
-    for file, kind in choices.kinds.items():
-        if kind is None and Path(file).stem not in shape_files:
-            lone = Message(
-                "{file} is part of a shapefile. Add the .shp file that it belongs to.", file=file
-            )
-            return run.Preview(error=lone)
+    if lone := choices.lone_parts():
+        text = Message("{file} is part of a shapefile. Add its .shp file.", file=lone[0])
+        return run.Preview(error=text)
     if is_new and "cases" not in choices.kinds.values():
         return run.Preview(error=Message("A new dataset needs a file of cases. Add one."))
     return run.preview(staged.request(choices, name))

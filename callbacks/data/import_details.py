@@ -171,5 +171,5 @@ HOW_NAMES = Message(
 )
 
 NAMES = Panel("import-names", Message("Names to match"), draw_names, HOW_NAMES, 12, 60)
-COLUMNS = Panel("import-columns", Message("Columns and first rows"), draw_columns, None, 12, 200)
+COLUMNS = Panel("import-columns", Message("Columns and first rows"), draw_columns, None, 12, 260)
 FINDINGS = Panel("import-findings", Message("Quality report"), draw_findings, quality.HOW, 12, 400)

@@ -47,7 +47,9 @@ def draw_start(ctx: Context) -> Content:
 
 def draw_files(ctx: Context) -> Content:
     checked = staging.require(ctx).checked
-    rows = [_file_row(file, kind) for file, kind in checked.choices.kinds.items()]
+    choices = checked.choices
+    listed = [file for file, kind in choices.kinds.items() if kind or file in choices.lone_parts()]
+    rows = [_file_row(file, choices.kinds[file]) for file in listed]
     return Content(
         tr("Check what each file holds, and where it should go."),
         forms=[*rows, _drop_zone(), _destination(checked)],

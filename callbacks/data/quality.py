@@ -42,4 +42,4 @@ HOW = Message(
     "reason. It cannot see cases that were never reported."
 )
 
-PANEL = Panel("quality", Message("Quality report"), draw_quality, HOW, height=260)
+PANEL = Panel("quality", Message("Quality report"), draw_quality, HOW, width=12, height=320)

@@ -44,6 +44,11 @@ class Choices:
     answers: Mapping[str, str] = field(default_factory=dict)
     matches: Mapping[str, str] = field(default_factory=dict)
 
+    def lone_parts(self) -> list[str]:
+        """The companions of shapefiles that are not here themselves."""
+        stems = {Path(file).stem for file, kind in self.kinds.items() if kind}
+        return [f for f, kind in self.kinds.items() if kind is None and Path(f).stem not in stems]
+
 
 @dataclass(frozen=True)
 class Checked:
