@@ -23,9 +23,10 @@ PAGE = Page(
         Tab(
             "places",
             Message("Places"),
-            [places.GEOGRAPHIC, places.SOCIAL, places.SOCIAL_SPACE],
+            [places.TOGETHER, places.GEOGRAPHIC, places.SOCIAL, places.SOCIAL_SPACE],
             [AGES],
             _ADVANCED,
+            places.shows,
         ),
         Tab("onsets", Message("Onsets"), onsets.PANELS, [AGES], _ADVANCED, onsets.shows),
         Tab("checks", Message("Model checks"), checks.PANELS, [AGES], _ADVANCED),

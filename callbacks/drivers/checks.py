@@ -12,6 +12,9 @@ from covdash.ui.context import Context
 from covdash.ui.page import Panel
 from covdash.ui.texts import negbin as texts
 from covdash.ui.texts import negbin_how as how
+from covdash.ui.texts import negbin_labels as labels
+
+_FEWEST_SMALL_COUNTS = 30
 
 
 @from_fit
@@ -38,6 +41,8 @@ def draw_fitted(ctx: Context, result: Result) -> Content:
 @from_fit
 def draw_rootogram(ctx: Context, result: Result) -> Content:
     table = result["rootogram"]
+    if table["observed"].sum() < _FEWEST_SMALL_COUNTS:
+        return Content(tr("This check is for small counts, and these data have hardly any."))
     headline = tr(
         "{observed:,.0f} counts are zero, and the model expects {expected:,.0f}.",
         observed=table["observed"].iloc[0],
@@ -64,7 +69,7 @@ def draw_profile(ctx: Context, result: Result) -> Content:
 def draw_coefficients(ctx: Context, result: Result) -> Content:
     table = result["estimates"]
     rows = table.assign(
-        label=[texts.term_label(result, term) for term in table["term"]],
+        label=[labels.term_label(result, term) for term in table["term"]],
         lower=np.where(table["se"].isna(), np.nan, table["lower"]),
     )
     columns = [
@@ -90,7 +95,7 @@ def draw_comparison(ctx: Context) -> Content:
         offer=tr("Refit the model without each of its parts, to see which of them matter."),
         button=tr("Compare models"),
     )
-    table = result["comparison"]
+    table, full = result["comparison"], ctx.fit(spec(ctx).quick())
     columns = [
         Column("label", tr("Model")),
         Column("caic", tr("Corrected AIC"), ",.1f"),
@@ -98,10 +103,10 @@ def draw_comparison(ctx: Context) -> Content:
         Column("edf", tr("Degrees of freedom"), ",.0f"),
     ]
     rows = table.assign(
-        label=[str(texts.MODELS[model]) for model in table["model"]],
+        label=[labels.model_label(full, model) for model in table["model"]],
         delta=table["delta"].where(table["model"] != "full"),
     )
-    return Content(texts.comparison(table), table=Table(rows, columns), notes=result.warnings)
+    return Content(texts.comparison(rows), table=Table(rows, columns), notes=result.warnings)
 
 
 PANELS = [
@@ -112,5 +117,5 @@ PANELS = [
     Panel("rootogram", Message("Rootogram"), draw_rootogram, how.ROOTOGRAM, 4, 230),
     Panel("drivers-terms", Message("Coefficients"), draw_coefficients, how.COEFFICIENTS, 7, 340),
     Panel("profile-of-c", Message("Profile likelihood of c"), draw_profile, how.PROFILE, 5, 320),
-    Panel("drivers-models", Message("Other models"), draw_comparison, how.COMPARISON, 12, 420),
+    Panel("drivers-models", Message("Other models"), draw_comparison, how.COMPARISON, 12, 450),
 ]

@@ -14,7 +14,7 @@ from covdash.models.result import Result
 from covdash.ui.content import Content
 from covdash.ui.context import Context
 from covdash.ui.options import Choice, Number
-from covdash.ui.texts import negbin as texts
+from covdash.ui.texts import negbin_labels as labels
 
 USUAL_AGES = "usual"
 _EARLY_IMPUTATIONS = 3
@@ -22,7 +22,7 @@ _EARLY_IMPUTATIONS = 3
 
 def _age_choices(ctx: Context) -> dict[str, str]:
     available, usual = available_ages(ctx.dataset), choose_ages(ctx.dataset, ())
-    singly = {age: texts.age_label(age) for age in available}
+    singly = {age: labels.age_label(age) for age in available}
     if usual == available:
         return {USUAL_AGES: tr("All ages"), **singly}
     together = format_value([singly[age] for age in usual])
@@ -98,3 +98,7 @@ def district_effects(result: Result, term: str) -> pd.DataFrame:
     """One term's effects by district id, the largest first. Empty if the model lacks it."""
     table = result["district_effects"]
     return table[table["term"] == term].set_index("region").sort_values("estimate", ascending=False)
+
+
+def effects_over_time(result: Result, term: str) -> pd.DataFrame:
+    return result["effects"][result["effects"]["term"] == term]

@@ -1,6 +1,8 @@
 """How many onsets are missing, and the delays from which they are imputed."""
 
-from covdash.callbacks.drivers.fitting import from_fit, spec
+import pandas as pd
+
+from covdash.callbacks.drivers.fitting import DRAWS, from_fit, spec
 from covdash.figures import negbin_checks as figures
 from covdash.i18n import Message, tr
 from covdash.models.delay import check_delays
@@ -19,11 +21,15 @@ def shows(ctx: Context, panel: Panel) -> bool:
     return panel is PANELS[0] or (ctx.dataset.has("onset") and ctx.dataset.step_days == 1)
 
 
-@from_fit
-def draw_missing(ctx: Context, result: Result) -> Content:
+def _onsets(ctx: Context, result: Result) -> pd.DataFrame:
     if "onsets" not in result:
         check_delays(ctx.dataset)
-    onsets = result["onsets"]
+    return result["onsets"]
+
+
+@from_fit
+def draw_missing(ctx: Context, result: Result) -> Content:
+    onsets = _onsets(ctx, result)
     missing = onsets["missing"].sum()
     headline = tr(
         "The day of onset is unknown for {share:.0%} of the cases reported in these weeks.",
@@ -35,6 +41,8 @@ def draw_missing(ctx: Context, result: Result) -> Content:
 @from_fit
 def draw_delays(ctx: Context, result: Result) -> Content:
     if "delays" not in result:
+        if ctx.get(DRAWS) and ctx.waiting:
+            return Content(tr("The delays are being fitted."))
         check_delays(ctx.dataset, *spec(ctx).resolve(ctx.dataset).report_window)
         return Content(tr("No onsets are imputed, so cases without one count when reported."))
     if result["delays"]["observed"].isna().all():
@@ -44,7 +52,7 @@ def draw_delays(ctx: Context, result: Result) -> Content:
 
 @from_fit
 def draw_delay_over_time(ctx: Context, result: Result) -> Content:
-    onsets = result["onsets"]
+    onsets = _onsets(ctx, result)
     solid = onsets[onsets["known"] >= _FEWEST_KNOWN].dropna(subset="delay_days")
     if solid.empty:
         return Content(tr("Too few onsets are known here to show the delay."))

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from covdash.callbacks.drivers.fitting import from_fit
+from covdash.callbacks.drivers.fitting import effects_over_time, from_fit
 from covdash.figures import negbin as figures
 from covdash.figures.table import Column, Table
 from covdash.i18n import Message, tr
@@ -16,6 +16,7 @@ from covdash.ui.context import Context
 from covdash.ui.page import Panel
 from covdash.ui.texts import negbin as texts
 from covdash.ui.texts import negbin_how as how
+from covdash.ui.texts import negbin_labels as labels
 
 _STAND_INS = {
     "gini": Message(
@@ -23,10 +24,6 @@ _STAND_INS = {
     ),
     "staying": Message("The fall in trips stands in for the share of people staying put."),
 }
-
-
-def _effects(result: Result, term: str) -> pd.DataFrame:
-    return result["effects"][result["effects"]["term"] == term]
 
 
 def _details(effects: pd.DataFrame) -> Table:
@@ -45,38 +42,38 @@ def draw_trend(ctx: Context, result: Result) -> Content:
     return Content(
         texts.trend(result["trend"]),
         chart=figures.trend(result["trend"]),
-        details=[_details(_effects(result, "trend"))],
+        details=[_details(effects_over_time(result, "trend"))],
     )
 
 
 def _draw_mobility(ctx: Context, result: Result, term: str) -> Content:
-    effects = _effects(result, term)
+    effects = effects_over_time(result, term)
     if effects.empty:
         if not any(map(ctx.dataset.has, SOURCES[term])):
             ctx.dataset.require(SOURCES[term][0])
         return Content(tr("The mobility data do not tell these districts apart in these weeks."))
     return Content(
-        texts.mobility(result, term),
+        texts.mobility(result, term, effects),
         chart=figures.effects(effects),
-        notes=[_STAND_INS[term]] if texts.is_stand_in(result, term) else [],
+        notes=[_STAND_INS[term]] if labels.is_stand_in(result, term) else [],
         details=[_details(effects)],
     )
 
 
 PANELS = [
-    Panel("national-trend", Message("Weekly trend"), draw_trend, how.TREND, width=12, height=200),
+    Panel("national-trend", Message("Weekly trend"), draw_trend, how.TREND, width=12, height=240),
     Panel(
         "gini-effect",
         Message("Concentrated meetings"),
         from_fit(partial(_draw_mobility, term="gini")),
         how.GINI,
-        height=230,
+        height=260,
     ),
     Panel(
         "staying-effect",
         Message("Staying put"),
         from_fit(partial(_draw_mobility, term="staying")),
         how.STAYING,
-        height=230,
+        height=260,
     ),
 ]

@@ -1,8 +1,11 @@
 """The officer's answer: why the district's rate differs, and which groups are affected."""
 
+import pandas as pd
+
 from covdash.callbacks.drivers.fitting import (
     AGES,
     district_effects,
+    effects_over_time,
     from_fit,
     selected,
     spec,
@@ -19,6 +22,7 @@ from covdash.ui.options import Choice
 from covdash.ui.page import Panel
 from covdash.ui.texts import negbin as texts
 from covdash.ui.texts import negbin_how as how
+from covdash.ui.texts import negbin_labels as labels
 
 FEWEST_CASES = 10
 SPAN = Choice(
@@ -33,6 +37,10 @@ def draw_finding(ctx: Context) -> Content:
     if not result.diagnostic("converged"):
         return Content(tr("The model did not converge."), value=tr("Unclear"))
     effects, chosen = district_effects(result, "a"), selected(ctx, result)
+    if texts.has_vanished(effects):
+        return Content(
+            tr("No district differs from comparable ones beyond chance."), value=tr("As expected")
+        )
     if len(chosen):
         effects = effects[effects.index.isin(chosen)]
     leader = effects[effects["lower"] > 0].index[:1].append(effects.index)[0]
@@ -57,6 +65,10 @@ def draw_why(ctx: Context, result: Result) -> Content:
         fitted = fitted[fitted["date"] == fitted["date"].iloc[-1]]
     if fitted.loc[fitted["region"].isin(chosen), "cases"].sum() < FEWEST_CASES:
         return Content(tr("There are too few cases in {place} to explain its rate.", place=place))
+    if span == "last_week" and result["trend"]["incomplete"].iloc[-1]:
+        notes.append(
+            tr("That week is not fully reported, so districts that report quickly rank higher.")
+        )
     if result["groups"]["population"].isna().all():
         notes.append(tr("Without population figures, this compares counts, not rates."))
 
@@ -64,19 +76,43 @@ def draw_why(ctx: Context, result: Result) -> Content:
     if spec(ctx).regions:
         reference = tr("the selection")
     factors = explain(table, chosen, span)
-    if span == "window":
-        # One week's effect is tiny over a window, and belongs with the district's own.
-        factors["a"] *= factors.pop("b")
-    labels = {term: texts.term_label(result, term) for term in factors.index}
+    rows = pd.DataFrame(
+        {"term": [labels.term_label(result, t) for t in factors.index], "factor": factors}
+    )
+    factors = _merged(factors, span)
+    clear = pd.Series({term: _is_clear(result, term, chosen) for term in factors.index})
     ages = tuple(age for age in dict.fromkeys(result["groups"]["age"]) if age)
     axis_title = tr("Rate against that in {reference}", reference=reference)
     if ages != available_ages(ctx.dataset):
-        axis_title += f" ({texts.ages_covered(ages)})"
+        axis_title += f" ({labels.ages_covered(ages)})"
+    names = {term: labels.term_label(result, term) for term in factors.index}
     return Content(
-        texts.why(result, factors, place, reference),
-        chart=figures.contributions(factors, labels, axis_title),
+        texts.why(result, factors, clear, place, reference),
+        chart=figures.contributions(factors, clear, names, axis_title),
         notes=notes,
+        details=[
+            Table(rows, [Column("term", tr("Term")), Column("factor", tr("Rate ratio"), ".3f")])
+        ],
     )
+
+
+def _merged(factors: pd.Series, span: str) -> pd.Series:
+    """Location and social ties often cancel. Over a window, the last week's effect is tiny."""
+    into = {"b": "a"} if span == "window" else {}
+    if {"geographic", "social"} <= set(factors.index):
+        into |= {"geographic": "place", "social": "place"}
+    return factors.rename(into).groupby(level=0, sort=False).prod()
+
+
+def _is_clear(result: Result, term: str, districts: list[str]) -> bool:
+    """Whether the effects behind a factor are beyond chance."""
+    if term == "groups":
+        groups = result["groups"]
+        return bool(((groups["lower"] > 1) | (groups["upper"] < 1)).any())
+    if term in result["estimates"]["term"].tolist():
+        at_times = texts.standing_out(effects_over_time(result, term))
+        return bool(texts.is_clear(result.term(term))) or not at_times.empty
+    return bool(texts.is_clear(district_effects(result, term).reindex(districts)).any())
 
 
 @from_fit
@@ -86,7 +122,7 @@ def draw_groups(ctx: Context, result: Result) -> Content:
         return Content(
             tr("Groups cannot be compared: that needs both cases and population by age or sex.")
         )
-    names = [texts.group_label(*group) for group in zip(table["age"], table["sex"], strict=True)]
+    names = [labels.group_label(*group) for group in zip(table["age"], table["sex"], strict=True)]
     columns = [
         Column("group", tr("Group")),
         Column("cases", tr("Cases"), ",.0f", count="cases"),
@@ -117,7 +153,12 @@ def draw_basis(ctx: Context, result: Result) -> Content:
 
 
 FINDING = Panel(
-    "local-effect", Message("Local effect"), draw_finding, how.LOCAL, tile=True, link="/drivers"
+    "local-effect",
+    Message("Local effect"),
+    draw_finding,
+    how.LOCAL_TILE,
+    tile=True,
+    link="/drivers",
 )
 WHY = Panel("why", Message("Why the rate differs"), draw_why, how.WHY, height=260, options=[SPAN])
 GROUPS = Panel("age-and-sex", Message("Age and sex"), draw_groups, how.GROUPS, height=240)

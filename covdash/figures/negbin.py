@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from covdash.figures import theme
-from covdash.figures.chart import Chart, plain
+from covdash.figures.chart import Chart, literal, plain
 from covdash.i18n import format_value, tr
 
-_HALF_WEEK = pd.Timedelta(days=3)
+HALF_WEEK = pd.Timedelta(days=3)
 _RATIO_LADDERS = (
     np.arange(1, 60) / 20,
     np.arange(1, 30) / 10,
@@ -31,14 +31,20 @@ def ratio_axis(values: np.ndarray, margin: float = 0.08) -> dict:
     return {"type": "log", "range": [low, high], "tickvals": plain(ticks), "ticktext": labels}
 
 
-def contributions(factors: pd.Series, labels: Mapping[str, str], axis_title: str) -> Chart:
-    """A waterfall from the reference's rate to the district's, ending in their ratio."""
+def contributions(
+    factors: pd.Series, clear: pd.Series, labels: Mapping[str, str], axis_title: str
+) -> Chart:
+    """A waterfall from the reference's rate to the district's. Only ``clear`` bars are solid."""
     ends = factors.cumprod().to_numpy()
     starts = np.append(1.0, ends[:-1])
     names = [*(labels[term] for term in factors.index), tr("Together")]
     changes = np.append(factors, ends[-1]) - 1
     starts, ends = np.append(starts, 1.0), np.append(ends, ends[-1])
     colours = [theme.WORSE if change > 0 else theme.BETTER for change in changes[:-1]]
+    colours = [
+        colour if solid else theme.translucent(colour, 0.35)
+        for colour, solid in zip(colours, clear, strict=True)
+    ]
     if "observed" in factors:
         colours[-1] = theme.OBSERVED
     texts = [format_value(change, "+.0%") if abs(change) >= 0.005 else "±0" for change in changes]
@@ -70,9 +76,10 @@ def contributions(factors: pd.Series, labels: Mapping[str, str], axis_title: str
 
 
 def groups(table: pd.DataFrame, names: Sequence[str]) -> Chart:
-    """Rate ratios against the first group: the model's with intervals, and the crude ones."""
+    """Rate ratios against the reference group: the model's with intervals, and the crude ones."""
     shown = table[["estimate", "lower", "upper", "crude"]].where(~table["weak"])
-    chart = Chart(x=tr("Rate ratio against the first group")).rule(x=1)
+    reference = names[table["reference"].argmax()]
+    chart = Chart(x=tr("Rate ratio against “{reference}”", reference=reference)).rule(x=1)
     hover = "%{y}: %{x:.2f}<extra></extra>"
     chart.points(
         shown["estimate"],
@@ -100,15 +107,20 @@ def groups(table: pd.DataFrame, names: Sequence[str]) -> Chart:
 def trend(table: pd.DataFrame) -> Chart:
     """The week effects as ratios to the average week. Weeks with few cases are left out."""
     shown = table[["ratio", "ratio_lower", "ratio_upper"]].where(~table["weak"])
-    middle = table["date"] + _HALF_WEEK
+    middle = table["date"] + HALF_WEEK
     chart = Chart.over_time(tr("Ratio to the average week"), y_format=".2f").rule(y=1)
     chart.band(middle, shown["ratio_lower"], shown["ratio_upper"], tr("95% interval"))
     chart.line(middle, shown["ratio"], tr("Weekly trend"), mode="lines+markers", marker={"size": 5})
-    if table["incomplete"].any():
-        first, last = table.loc[table["incomplete"], "date"].iloc[[0, -1]]
-        label = tr("Not all reported yet")
-        chart.shade(first, last + pd.Timedelta(days=7), label, colour=theme.SERIES[1])
-    return chart.style(yaxis=ratio_axis(shown.to_numpy(float).ravel()))
+    return mark_unreported(chart, table).style(yaxis=ratio_axis(shown.to_numpy(float).ravel()))
+
+
+def mark_unreported(chart: Chart, trend: pd.DataFrame) -> Chart:
+    """Shade the weeks in which many who fell ill have yet to be reported."""
+    weeks = trend.loc[trend["incomplete"], "date"]
+    if weeks.empty:
+        return chart
+    last = weeks.iloc[-1] + pd.Timedelta(days=7)
+    return chart.shade(weeks.iloc[0], last, tr("Not all reported yet"), colour=theme.SERIES[1])
 
 
 def effects(table: pd.DataFrame) -> Chart:
@@ -122,13 +134,11 @@ def effects(table: pd.DataFrame) -> Chart:
     chart.line(steps, change["estimate"].repeat(2), hoverinfo="skip")
     middle = table["start"] + (ends - table["start"]) / 2
     chart.points(middle, change["estimate"], tr("Effect"), marker={"size": 4})
-    return chart.style(yaxis={"tickformat": "+.0%"})
+    return chart.style(yaxis={"tickformat": "+~%"})
 
 
-def social_space(
-    points: pd.DataFrame, surface: pd.DataFrame, names: Sequence[str], selected: np.ndarray
-) -> Chart:
-    """The districts where friendships place them, on the social effect's surface."""
+def social_space(points: pd.DataFrame, surface: pd.DataFrame, selected: np.ndarray) -> Chart:
+    """The districts, with ``name`` and ``state``, where friendships place them on the surface."""
     grid = surface.pivot(index="north", columns="east", values="effect")
     reach = max(float(np.nanmax(np.abs(grid.to_numpy()))), 0.01)
     ticks = np.array([-reach, 0, reach]) * 0.8
@@ -136,7 +146,7 @@ def social_space(
         "heatmap",
         x=grid.columns,
         y=grid.index,
-        z=grid.to_numpy(),
+        z=grid.to_numpy().round(3),
         zmin=-reach,
         zmax=reach,
         zsmooth="best",
@@ -153,8 +163,8 @@ def social_space(
         },
         hoverinfo="skip",
     )
-    labels, hover = np.array(names, object), "%{text}<extra></extra>"
-    dots = {"size": 3.5, "opacity": 0.55}
+    labels, hover = points["name"].to_numpy(object), "%{text}<extra></extra>"
+    dots = {"size": 3.5, "opacity": 0.4}
     chart.points(
         points["east"], points["north"], colour=theme.INK, text=labels, marker=dots,
         hovertemplate=hover,
@@ -168,4 +178,22 @@ def social_space(
         marker={"size": 9, "line": {"color": theme.INK, "width": 2}},
         hovertemplate=hover,
     )
+    chart.layout["annotations"] += [
+        {"x": x, "y": y, "text": literal(name), "showarrow": False, "font": {"color": theme.INK},
+         "bgcolor": "rgba(255,255,255,0.7)", "borderpad": 1}
+        for name, (x, y) in _landmarks(points).items()
+    ]  # fmt: skip
     return chart.style(xaxis={"visible": False}, yaxis={"visible": False, "scaleanchor": "x"})
+
+
+def _landmarks(points: pd.DataFrame) -> dict[str, tuple[float, float]]:
+    """Where to write the states' names: the largest first, as far as there is room."""
+    placed = points.dropna()
+    centres = placed.groupby("state")[["east", "north"]].median()
+    extent = np.ptp(placed[["east", "north"]].to_numpy(), axis=0).max()
+    found: dict[str, tuple[float, float]] = {}
+    for state in placed["state"].value_counts().index:
+        x, y = centres.loc[state].tolist()
+        if all(abs(x - u) > 0.42 * extent or abs(y - v) > 0.09 * extent for u, v in found.values()):
+            found[state] = (x, y)
+    return found if len(centres) > 1 else {}

@@ -7,9 +7,9 @@ import pandas as pd
 
 from covdash.figures import theme
 from covdash.figures.chart import Chart, plain
+from covdash.figures.negbin import HALF_WEEK, mark_unreported
 from covdash.i18n import format_value, tr
 
-_HALF_WEEK = pd.Timedelta(days=3)
 _MOST_POINTS = 1200
 # Half the 95% point of chi-squared with one degree of freedom.
 _PROFILE_DROP = 1.92
@@ -17,7 +17,7 @@ _PROFILE_DROP = 1.92
 
 def missing_onsets(onsets: pd.DataFrame) -> Chart:
     chart = Chart.over_time(tr("Share of reported cases"), y_format=".0%", npi=False)
-    chart.bars(onsets["date"] + _HALF_WEEK, onsets["missing_share"], tr("Onset unknown"))
+    chart.bars(onsets["date"] + HALF_WEEK, onsets["missing_share"], tr("Onset unknown"))
     return chart.style(yaxis={"tickformat": ".0%", "range": [0, 1]}, showlegend=False)
 
 
@@ -31,7 +31,7 @@ def delays(table: pd.DataFrame) -> Chart:
 
 
 def delay_over_time(onsets: pd.DataFrame) -> Chart:
-    middle = onsets["date"] + _HALF_WEEK
+    middle = onsets["date"] + HALF_WEEK
     chart = Chart.over_time(tr("Mean delay (days)"), y_format=".1f", npi=False)
     chart.points(middle, onsets["delay_days"], tr("Known onsets"), colour=theme.MUTED)
     if "fitted_delay_days" in onsets:
@@ -40,11 +40,11 @@ def delay_over_time(onsets: pd.DataFrame) -> Chart:
 
 
 def weekly_cases(trend: pd.DataFrame) -> Chart:
-    middle = trend["date"] + _HALF_WEEK
+    middle = trend["date"] + HALF_WEEK
     chart = Chart.over_time(tr("Cases per week"), y_format=",.0f", npi=False)
     chart.band(middle, trend["cases_lower"], trend["cases_upper"], tr("95% interval"))
     chart.line(middle, trend["cases"], tr("Cases by onset"))
-    return chart.style(yaxis={"rangemode": "tozero"})
+    return mark_unreported(chart, trend).style(yaxis={"rangemode": "tozero"})
 
 
 def quantile_residuals(table: pd.DataFrame) -> Chart:

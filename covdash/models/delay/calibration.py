@@ -75,7 +75,9 @@ def calibrate(
         exposure = (spread @ (reported / (factors @ spread))).reshape(districts, span)
         local = (observed + PRIOR_CASES) / (exposure * shared + PRIOR_CASES)
         # One district's outbreak has bent the national factors. Its own now take that over.
-        shared = (observed.sum(axis=0) + PRIOR_CASES) / ((exposure * local).sum(axis=0) + PRIOR_CASES)
+        shared = (observed.sum(axis=0) + PRIOR_CASES) / (
+            (exposure * local).sum(axis=0) + PRIOR_CASES
+        )
     return Calibration(local * shared * national, by_delay, observed)
 
 

@@ -63,17 +63,23 @@ class Groups:
         return len(self.labels)
 
     @property
+    def reference(self) -> int:
+        """The women of the middle age group, which has many cases. Of two, that is the younger."""
+        return max(len(self.ages) - 1, 0) // 2 * max(len(self.sexes), 1)
+
+    @property
     def contrasts(self) -> dict[str, np.ndarray]:
-        """Against the youngest women. With two ages the term is ``age``, else ``age:60-79``."""
+        """Against the reference. With two ages the term is ``age``, else such as ``age:60-79``."""
         ages, sexes = np.array(self.labels).T
-        older = {
+        by_age = {
             "age" if len(self.ages) == 2 else f"age:{age}": (ages == age) * 1.0
-            for age in self.ages[1:]
+            for age in self.ages
+            if age != ages[self.reference]
         }
         if not self.sexes:
-            return older
+            return by_age
         male = (sexes == "male") * 1.0
-        return {"male": male, **older, **{f"male:{term}": male * x for term, x in older.items()}}
+        return {"male": male, **by_age, **{f"male:{term}": male * x for term, x in by_age.items()}}
 
     def index(self, records: Records) -> np.ndarray:
         """Each row's position in ``labels``, or -1."""

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from covdash.models.negbin import checks, contributions
+from covdash.models.negbin import checks, contributions, places
 from covdash.models.negbin.design import PAPER_C
 from covdash.models.negbin.pooling import Pool
 from covdash.models.negbin.solver import Fit, profile
@@ -14,8 +14,7 @@ from covdash.models.result import diagnostics
 
 # An effect that rests on fewer cases than this is flagged as weak.
 WEAK_BELOW_CASES = 30
-_DISTRICT_TERMS = ("geographic", "social", "a", "b")
-_SURFACE_STEPS = 45
+_DISTRICT_TERMS = ("geographic", "social", "place", "a", "b")
 
 
 class Summary:
@@ -44,14 +43,7 @@ class Summary:
             "groups": self._groups(),
             "trend": self._trend(),
             "effects": self._effects(),
-            "district_effects": pd.concat(
-                [
-                    _labelled(pool.table(term), region=study.ids, term=term)
-                    for term in _DISTRICT_TERMS
-                    if term in pool
-                ],
-                ignore_index=True,
-            ),
+            "district_effects": self._district_effects(),
             "fitted": pd.DataFrame(
                 {
                     "region": study.ids.take(np.tile(np.arange(len(study.ids)), len(study.weeks))),
@@ -79,7 +71,7 @@ class Summary:
                 {"c": self._c_grid, "log_likelihood": pool.mean("profile")}
             )
         if "social" in pool:
-            tables |= self._social_space()
+            tables |= places.social_tables(study, pool.mean("social coefficients"))
         return tables
 
     def _add_coefficients(self, fit: Fit) -> None:
@@ -89,9 +81,13 @@ class Summary:
         for term, basis in design.smooths.items():
             pool.add(term, *fit.combination([term], basis))
             pool.add(f"{term} coefficients", fit[term])
+        if len(design.smooths) > 1:
+            # Friends live nearby, so the sum of the two is far better known than either.
+            both = np.hstack(list(design.smooths.values()))
+            pool.add("place", *fit.combination(list(design.smooths), both))
         if design.contrasts:
-            against_first = np.array(list(design.contrasts.values())).T
-            pool.add("groups", *fit.combination(list(design.contrasts), against_first))
+            against_reference = np.array(list(design.contrasts.values())).T
+            pool.add("groups", *fit.combination(list(design.contrasts), against_reference))
         if design.c is None:
             pool.add("c", fit["c"] + np.log(PAPER_C), fit.variances("c"))
         pool.add("dispersion", np.log(fit.dispersion), fit.log_dispersion_variance)
@@ -125,6 +121,7 @@ class Summary:
         pool.add("cases", cases.sum(axis=0))
         pool.add("group cases", cases.sum(axis=(1, 2)))
         pool.add("fitted", mean.sum(axis=0))
+        pool.add("pulls", places.weekly_pulls(fit, mean))
         pool.add("residuals", residuals[self._ranks])
         pool.add("rootogram", checks.rootogram(cases, mean, fit.dispersion))
         pool.add("outliers", (np.abs(residuals - self._normal) > 1).sum())
@@ -162,18 +159,20 @@ class Summary:
         )
 
     def _groups(self) -> pd.DataFrame:
-        """Rate ratios against the first group: the model's, and the ``crude`` one."""
+        """Rate ratios against the ``reference`` group: the model's, and the ``crude`` one."""
         study, cases = self.study, self.pool.mean("group cases")
         if "groups" not in self.pool:
             self.pool.add("groups", 0.0)
         people = study.exposure.sum(axis=1) * RATE_PER if study.has_population else np.nan
         rates = cases / study.exposure.sum(axis=1)
         ages, sexes = zip(*study.groups.labels, strict=True)
+        reference = study.groups.reference
         return _labelled(self.pool.table("groups", logged=True), age=ages, sex=sexes).assign(
-            crude=rates / (rates[0] or np.nan),
+            reference=np.arange(len(cases)) == reference,
+            crude=rates / (rates[reference] or np.nan),
             cases=cases,
             population=people,
-            weak=np.minimum(cases, cases[0]) < WEAK_BELOW_CASES,
+            weak=np.minimum(cases, cases[reference]) < WEAK_BELOW_CASES,
         )
 
     def _trend(self) -> pd.DataFrame:
@@ -211,28 +210,17 @@ class Summary:
         ]
         return pd.concat(parts, ignore_index=True)
 
-    def _social_space(self) -> dict[str, pd.DataFrame]:
-        """The districts' social positions, and the social effect on a grid near them."""
-        points, spline = self.study.coordinates["social"], self.study.splines["social"]
-        low, high = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
-        margin = 0.06 * (high - low).max()
-        axes = np.linspace(low - margin, high + margin, _SURFACE_STEPS).T
-        grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 2)
-        knots = spline.knots * spline.scale + spline.origin
-        near = np.hypot(grid[:, :1] - knots[:, 0], grid[:, 1:] - knots[:, 1]).min(axis=1)
-        effect = spline(grid) @ self.pool.mean("social coefficients")
-        return {
-            "social_space": pd.DataFrame(
-                {"region": self.study.ids, "east": points[:, 0], "north": points[:, 1]}
-            ),
-            "_social_surface": pd.DataFrame(
-                {
-                    "east": grid[:, 0],
-                    "north": grid[:, 1],
-                    "effect": np.where(near < margin, effect, np.nan),
-                }
-            ),
+    def _district_effects(self) -> pd.DataFrame:
+        """``outbreak`` is the week behind a clearly positive ``a``, if there is just one."""
+        pool, study = self.pool, self.study
+        parts = {
+            t: _labelled(pool.table(t), region=study.ids, term=t)
+            for t in _DISTRICT_TERMS
+            if t in pool
         }
+        weeks = places.outbreak_weeks(pool.mean("pulls"), study.weeks)
+        parts["a"]["outbreak"] = weeks.where(parts["a"]["lower"] > 0)
+        return pd.concat(parts.values(), ignore_index=True)
 
     @cached_property
     def _c_grid(self) -> np.ndarray:

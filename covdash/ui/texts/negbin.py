@@ -3,74 +3,40 @@
 import numpy as np
 import pandas as pd
 
-from covdash.i18n import Message, format_value, tr
+from covdash.i18n import Message, tr
 from covdash.models.result import Result
+from covdash.ui.texts.negbin_labels import group_label, is_stand_in, term_label
 
-_TERMS = {
-    "groups": Message("Age and sex mix"),
-    "ar": Message("Cases the week before"),
-    "neighbours": Message("Neighbours' cases"),
-    "gini": Message("Concentrated meetings"),
-    "staying": Message("Staying put"),
-    "geographic": Message("Location"),
-    "social": Message("Social ties"),
-    "a": Message("Lasting local effect"),
-    "b": Message("Last week's local effect"),
-    "observed": Message("Chance, unexplained"),
-    "male": Message("Male"),
-    "c": Message("Constant c"),
-    "dispersion": Message("Dispersion"),
-    "tau_a": Message("Spread of lasting effects"),
-    "tau_b": Message("Spread of last week's effects"),
-}
-_STAND_INS = {"gini": Message("Concentrated commuting"), "staying": Message("Fewer trips")}
+# An interval that holds "no effect" and spans more than this factor says nothing.
+_VAGUE_FACTOR = 4
+# District effects all below this were shrunk to nothing, and their intervals with them.
+_VANISHED = 0.01
+# Among dozens of weekly effects, only those this many standard errors from zero are singled out.
+_STANDS_OUT = 3
 _WHERE = {
     ("gini", False): Message("Where people met in fewer other districts"),
     ("gini", True): Message("Where commuting was concentrated on fewer districts"),
     ("staying", False): Message("Where more people stayed put"),
     ("staying", True): Message("Where trips had fallen further"),
 }
-MODELS = {
-    "full": Message("This model"),
-    "with_states": Message("With state effects"),
-    "no_geographic": Message("Without location"),
-    "no_social": Message("Without social ties"),
-    "no_interaction": Message("Without the age and sex interaction"),
-    "no_staying": Message("Without staying put"),
-    "no_gini": Message("Without concentrated meetings"),
-    "no_mobility_or_social": Message("Without mobility and social ties"),
-    "no_long_term": Message("Without lasting local effects"),
-    "no_last_week": Message("Without last week's local effects"),
-    "no_district_effects": Message("Without any local effects"),
-    "no_neighbours": Message("Without neighbours"),
-}
 
 
-def is_stand_in(result: Result, term: str) -> bool:
-    name = f"{term}_stand_in"
-    return name in result["diagnostics"]["name"].tolist() and bool(result.diagnostic(name))
+def is_clear(effects: pd.DataFrame | pd.Series) -> pd.Series:
+    """Whether the interval of a log effect excludes zero."""
+    return (effects["lower"] > 0) | (effects["upper"] < 0)
 
 
-def term_label(result: Result, term: str) -> str:
-    if term in _STAND_INS and is_stand_in(result, term):
-        return str(_STAND_INS[term])
-    if term in _TERMS:
-        return str(_TERMS[term])
-    age = age_label(term.partition("age:")[2] or result["groups"]["age"].iloc[-1])
-    return (
-        tr("Male and aged {age}", age=age) if term.startswith("male") else tr("Aged {age}", age=age)
-    )
+def _is_vague(effect: pd.Series) -> bool:
+    return not is_clear(effect) and effect["upper"] - effect["lower"] > np.log(_VAGUE_FACTOR)
 
 
-def age_label(age: str) -> str:
-    return age.replace("-", "–")
+def has_vanished(effects: pd.DataFrame) -> bool:
+    return bool(effects["estimate"].abs().max() < _VANISHED)
 
 
-def group_label(age: str, sex: str) -> str:
-    if not sex:
-        return tr("Aged {age}", age=age_label(age))
-    name = tr("Men") if sex == "male" else tr("Women")
-    return f"{name} {age_label(age)}".strip()
+def standing_out(effects: pd.DataFrame) -> pd.DataFrame:
+    """The weeks or periods in which a covariate's effect is beyond doubt."""
+    return effects[~effects["weak"] & (effects["estimate"].abs() > _STANDS_OUT * effects["se"])]
 
 
 def _changes(row: pd.Series) -> dict[str, float]:
@@ -81,7 +47,11 @@ def _changes(row: pd.Series) -> dict[str, float]:
 def own_finding(place: str, effect: pd.Series) -> tuple[str, str]:
     """The tile's value and sentence for one district, from its lasting effect."""
     change = _changes(effect)
-    if effect["lower"] <= 0 <= effect["upper"]:
+    if _is_vague(effect):
+        return tr("Unclear"), _too_few(place)
+    if pd.notna(effect["outbreak"]):
+        return tr("One outbreak"), _one_outbreak(place, effect)
+    if not is_clear(effect):
         return tr("As expected"), tr(
             "Weekly cases in {place} are in line with comparable districts ({lower:+.0%} to "
             "{upper:+.0%}).",
@@ -96,6 +66,21 @@ def own_finding(place: str, effect: pd.Series) -> tuple[str, str]:
     )
 
 
+def _too_few(place: str) -> str:
+    return tr("There are too few cases to tell this effect for {place}.", place=place)
+
+
+def _one_outbreak(place: str, effect: pd.Series) -> str:
+    return tr(
+        "{place} lies above comparable districts ({lower:+.0%} to {upper:+.0%}), mostly through "
+        "the one week from {week:day}.",
+        place=place,
+        week=effect["outbreak"],
+        lower=np.expm1(effect["lower"]),
+        upper=np.expm1(effect["upper"]),
+    )
+
+
 def wide_finding(effects: pd.DataFrame, leader: str) -> tuple[str, str]:
     """The same for several districts, given their lasting effects."""
     above = int((effects["lower"] > 0).sum())
@@ -106,8 +91,8 @@ def wide_finding(effects: pd.DataFrame, leader: str) -> tuple[str, str]:
     )
 
 
-def why(result: Result, factors: pd.Series, place: str, reference: str) -> str:
-    """The rate ratio, and the largest factor that points the same way."""
+def why(result: Result, factors: pd.Series, clear: pd.Series, place: str, reference: str) -> str:
+    """The rate ratio, and the largest of the ``clear`` factors that point the same way."""
     ratio = float(factors.prod())
     if abs(np.log(ratio)) < 0.03:
         return tr(
@@ -115,12 +100,12 @@ def why(result: Result, factors: pd.Series, place: str, reference: str) -> str:
             place=place,
             reference=reference,
         )
-    pulls = np.log(factors.drop(["ar", "observed"])) * np.sign(np.log(ratio))
+    pulls = (np.log(factors) * np.sign(np.log(ratio))).where(clear, 0).drop("ar")
     values = {"place": place, "ratio": ratio, "reference": reference}
     if pulls.max() < 0.02:
         return tr(
             "The rate in {place} was {ratio:.2f} times that in {reference}. No trait of the place "
-            "accounts for much of that.",
+            "clearly accounts for that.",
             **values,
         )
     return tr(
@@ -133,47 +118,64 @@ def why(result: Result, factors: pd.Series, place: str, reference: str) -> str:
 
 
 def groups(table: pd.DataFrame) -> str:
-    """The group that differs most from the first."""
-    others = table.iloc[1:][~table["weak"].iloc[1:]]
+    """The group that differs most from the reference."""
+    others = table[~table["reference"] & ~table["weak"]]
     if others.empty:
         return tr("There are too few cases to compare the groups.")
     clear = others[(others["lower"] > 1) | (others["upper"] < 1)]
     if clear.empty:
         return tr("Other things equal, weekly cases do not clearly differ between these groups.")
     row = clear.loc[np.log(clear["estimate"]).abs().idxmax()]
+    least, most = sorted(abs(row[key] - 1) for key in ("lower", "upper"))
+    values = {
+        "group": group_label(row["age"], row["sex"]),
+        "reference": group_label(*table.loc[table["reference"], ["age", "sex"]].iloc[0]),
+        "gap": abs(row["estimate"] - 1),
+        "least": least,
+        "most": most,
+    }
+    if row["estimate"] > 1:
+        return tr(
+            "Other things equal, “{group}” had {gap:.0%} more weekly cases ({least:.0%} to "
+            "{most:.0%}) than “{reference}”.",
+            **values,
+        )
     return tr(
-        "{group} differ most from {first}: {estimate:+.0%} weekly cases ({lower:+.0%} to "
-        "{upper:+.0%}), other things equal.",
-        group=group_label(row["age"], row["sex"]),
-        first=group_label(*table[["age", "sex"]].iloc[0]),
-        **{key: row[key] - 1 for key in ("estimate", "lower", "upper")},
+        "Other things equal, “{group}” had {gap:.0%} fewer weekly cases ({least:.0%} to "
+        "{most:.0%}) than “{reference}”.",
+        **values,
     )
 
 
 def district_effect(term: str, place: str, effect: pd.Series, week: pd.Timestamp) -> str:
+    if _is_vague(effect):
+        return _too_few(place)
+    if pd.notna(effect["outbreak"]):
+        return _one_outbreak(place, effect)
     ratio = {key: float(np.exp(effect[key])) for key in ("estimate", "lower", "upper")}
-    sized = tr("{estimate:.2f} times ({lower:.2f} to {upper:.2f})", **ratio)
+    values = {
+        "place": place,
+        "sized": tr("{estimate:.2f} times ({lower:.2f} to {upper:.2f})", **ratio),
+    }
     sentences = {
         "a": Message(
-            "Week after week, {place} had {sized} the cases of comparable districts.",
-            place=place,
-            sized=sized,
+            "In an average week, {place} had {sized} the cases of comparable districts.", **values
         ),
         "b": Message(
             "In the week from {week:day}, {place} had {sized} the cases expected of it.",
             week=week,
-            place=place,
-            sized=sized,
+            **values,
         ),
         "geographic": Message(
-            "The location of {place} goes with {sized} the average weekly cases.",
-            place=place,
-            sized=sized,
+            "The location of {place} goes with {sized} the average weekly cases.", **values
         ),
         "social": Message(
-            "The social ties of {place} go with {sized} the average weekly cases.",
-            place=place,
-            sized=sized,
+            "The social ties of {place} go with {sized} the average weekly cases.", **values
+        ),
+        "place": Message(
+            "Together, the location and social ties of {place} go with {sized} the average weekly "
+            "cases.",
+            **values,
         ),
     }
     return str(sentences[term])
@@ -183,7 +185,7 @@ def ranking(term: str, above: list[str], week: pd.Timestamp) -> str:
     """``above`` names the districts whose effect is clearly positive, the largest first."""
     values = {"count": len(above), "names": above[:2], "week": week}
     if term == "a" and above:
-        return tr("Districts lastingly above comparable ones: {count:,}, led by {names}.", **values)
+        return tr("Districts clearly above comparable ones: {count:,}, led by {names}.", **values)
     if term == "a":
         return tr("No district has lastingly more cases than comparable ones.")
     if above:
@@ -215,6 +217,13 @@ def trend(table: pd.DataFrame) -> str:
         "lower": latest["ratio_lower"],
         "upper": latest["ratio_upper"],
     }
+    if peak["date"] == latest["date"]:
+        return tr(
+            "The pressure shared by all districts was highest in the last complete week, from "
+            "{week:day}: {ratio:.2f} times the average ({lower:.2f} to {upper:.2f}).",
+            week=latest["date"],
+            **bounds,
+        )
     return tr(
         "The pressure shared by all districts peaked in the week from {peak:day}. In the week from "
         "{week:day} it was {ratio:.2f} times the average ({lower:.2f} to {upper:.2f}).",
@@ -224,10 +233,21 @@ def trend(table: pd.DataFrame) -> str:
     )
 
 
-def mobility(result: Result, term: str) -> str:
+def mobility(result: Result, term: str, over_time: pd.DataFrame) -> str:
+    """The average effect, unless it hides one that changes direction."""
     effect, where = result.term(term), _WHERE[term, is_stand_in(result, term)]
-    change = _changes(effect)
-    if effect["lower"] <= 0 <= effect["upper"]:
+    change, firm = _changes(effect), standing_out(over_time).set_index("start")["estimate"]
+    if firm.min() < 0 < firm.max():
+        return tr(
+            "{where}, the next week's cases were at times higher ({high:+.0%} from {up:day}) and "
+            "at times lower ({low:+.0%} from {down:day}).",
+            where=where,
+            high=np.expm1(firm.max()),
+            up=firm.idxmax(),
+            low=np.expm1(firm.min()),
+            down=firm.idxmin(),
+        )
+    if not is_clear(effect):
         return tr(
             "{where}, the next week's cases did not clearly differ on average ({lower:+.1%} to "
             "{upper:+.1%}).",
@@ -248,12 +268,15 @@ def carry_over(result: Result) -> str:
     def doubled(term: str) -> dict[str, float]:
         return {key: 2 ** result.term(term)[key] - 1 for key in ("estimate", "lower", "upper")}
 
+    if _is_vague(result.term("ar")):
+        return tr("There are too few cases to tell how one week's cases carry over to the next.")
     own = tr(
-        "Twice the cases in one week go with {estimate:+.0%} in the next ({lower:+.0%} to "
+        "Twice the cases in one week go with {estimate:+.0%} cases in the next ({lower:+.0%} to "
         "{upper:+.0%}).",
         **doubled("ar"),
     )
-    if "neighbours" not in result["estimates"]["term"].tolist():
+    terms = result["estimates"]["term"].tolist()
+    if "neighbours" not in terms or _is_vague(result.term("neighbours")):
         return own
     around = tr(
         "Twice the neighbours' cases go with {estimate:+.0%} ({lower:+.0%} to {upper:+.0%}).",
@@ -284,9 +307,5 @@ def comparison(table: pd.DataFrame) -> str:
     return tr(
         "Another model fits better, by {gain:,.0f} points: {model}.",
         gain=-best["delta"],
-        model=MODELS[best["model"]],
+        model=best["label"],
     )
-
-
-def ages_covered(ages: tuple[str, ...]) -> str:
-    return tr("ages {ages}", ages=format_value([age_label(age) for age in ages]))

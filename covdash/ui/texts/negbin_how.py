@@ -5,7 +5,8 @@ from covdash.i18n import Message
 WHY = Message(
     "The chart starts from the overall rate and adds one factor at a time, until it reaches the "
     "district's. Red factors go with more cases, blue ones with fewer. Cases of the week before "
-    "carry over, so that bar also holds the earlier work of all the other factors.\n\nThe factors "
+    "carry over, so that bar also holds the earlier work of all the other factors. Pale bars could "
+    "be chance.\n\nThe factors "
     "come from a negative binomial regression of weekly cases by district, age and sex (Fritz and "
     "Kauermann). They are associations, not causes, and their sizes depend a little on their order."
 )
@@ -22,6 +23,17 @@ LOCAL = Message(
     "that predicts, which points to fresh outbreaks.\n\nEffects that rest on few cases are pulled "
     "towards 1. Testing and reporting habits show here too. Among hundreds of districts, a few "
     "stand out by chance."
+)
+LOCAL_TILE = Message(
+    "How weekly cases differ, over the whole window, from those of districts with the same cases "
+    "the week before and the same age mix, mobility, location and social ties.\n\nThis is a quick "
+    "fit, in which cases without a day of onset count when they were reported. The Drivers page "
+    "imputes those days, so its figures can differ a little."
+)
+PLACE = Message(
+    "This map multiplies the geographic and the social effect. Friends tend to live nearby, so the "
+    "model can hardly tell the two apart, and they often cancel. Their product is much better "
+    "known than either: it is the regional pattern that the other factors leave unexplained."
 )
 GEOGRAPHIC = Message(
     "A smooth surface over the map (a thin-plate spline) shows where weekly cases were higher or "

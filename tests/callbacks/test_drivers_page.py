@@ -1,0 +1,107 @@
+import json
+from concurrent.futures import Future
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from covdash.callbacks.drivers import PAGE
+from covdash.data import store
+from covdash.errors import InputError
+from covdash.i18n import speaking
+from covdash.i18n.values import MISSING
+from covdash.progress import Progress
+from covdash.ui.context import Context, Offer, Pending
+from covdash.ui.view import View
+from tests.models.negbin.simulation import simulate
+from tests.toy import grid_dataset
+
+PANELS = {panel.id: panel for panel in PAGE.panels()}
+SPRING = "dataset=demo&start=2020-03-01&end=2020-05-09&imputations=2"
+
+
+def draw(id_, query, pool=None):
+    return PANELS[id_].draw(Context(View(query), pool))
+
+
+class SteppedPool:
+    """Jobs run only when the test says so."""
+
+    def __init__(self):
+        self.waiting = {}
+
+    def submit(self, tab, key, work, slow):
+        self.waiting[key] = work
+        return SimpleNamespace(future=Future(), progress=Progress())
+
+    def finish(self):
+        self.waiting.popitem()[1]()
+
+
+@pytest.mark.parametrize("language", ["en", "de"])
+@pytest.mark.parametrize("id_", PANELS)
+def test_every_panel_has_a_sentence_and_something_to_show(demo, id_, language):
+    with speaking(language):
+        content = draw(id_, SPRING)
+    assert content.headline.endswith(".") and f" {MISSING}" not in content.headline
+    assert content.chart or content.map or content.table or content.value or content.text
+    if content.chart:
+        assert json.loads(json.dumps(content.chart.to_json(), allow_nan=False))["data"]
+
+
+def test_a_preliminary_fit_comes_first_and_sharpens(demo):
+    pool, query = SteppedPool(), "dataset=demo&start=2020-03-08&end=2020-04-18&imputations=5"
+    with pytest.raises(Pending):
+        draw("drivers-terms", query, pool)
+    stages = []
+    while pool.waiting:
+        pool.finish()
+        content = draw("drivers-terms", query, pool)
+        stages.append((content.headline.startswith("Preliminary"), content.details[0][-2]))
+    assert stages == [(True, "0"), (True, "3"), (False, "5")]
+    with pytest.raises(Offer):
+        draw("drivers-models", query, pool)
+
+
+def test_the_three_controls_change_the_results(demo):
+    def terms(extra=""):
+        return draw("drivers-terms", SPRING + extra).table.rows.set_index("term")["estimate"]
+
+    state = demo.regions.ids("state")[0]
+    assert terms(f"&region={state}").equals(terms())
+    assert terms(f"&region={state}&selection-only=on")["ar"] != terms()["ar"]
+    queen, flows = (terms(f"&neighbours=on&weights={w}") for w in ("queen", "flows"))
+    assert "neighbours" not in terms() and queen["neighbours"] != flows["neighbours"]
+    periods = draw("staying-effect", f"{SPRING}&npi=2020-04-05").details[0].rows
+    assert periods["start"].dt.strftime("%m-%d").tolist() == ["03-08", "04-05"]
+
+
+def test_an_effect_that_changes_direction_is_not_averaged_away(empty_home):
+    store.save(simulate(0, staying_by_week=[0.2] * 5 + [-0.2] * 7).dataset)
+    assert "at times higher" in draw("staying-effect", "dataset=toy&npi=2020-04-13").headline
+    assert "on average" in draw("gini-effect", "dataset=toy&npi=2020-04-13").headline
+
+
+def test_guetersloh_is_named_as_one_outbreak(germany):
+    query = "dataset=germany-2020&region=05754&imputations=0&c=0.5"
+    assert draw("local-effect", query).value == "One outbreak"
+    assert "week from 14 June" in draw("local-map", query).headline
+
+
+def test_few_cases_give_a_reason_and_no_number(germany):
+    query = "dataset=germany-2020&start=2020-07-01&end=2020-07-21&ages=80%2B&imputations=0"
+    for id_ in ("why", "local-map", "local-effect", "drivers-terms"):
+        assert "too few cases" in draw(id_, query).headline
+
+
+def test_with_cases_alone_each_panel_answers_or_names_what_it_lacks(empty_home):
+    store.save(grid_dataset(np.random.default_rng(0).poisson(30, (70, 9)), shapes=None))
+    refused = set()
+    for id_ in PANELS:
+        try:
+            assert "1.00 to 1.00" not in draw(id_, "dataset=toy").headline
+        except InputError as error:
+            assert "lacks a layer" in str(error)
+            refused.add(id_)
+    assert {"gini-effect", "social-effect", "local-map", "mean-delay"} < refused
+    assert not refused & {"why", "weekly-trend", "local-ranking", "drivers-terms"}
