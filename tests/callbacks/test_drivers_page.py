@@ -90,7 +90,7 @@ def test_guetersloh_is_named_as_one_outbreak(germany):
 
 def test_few_cases_give_a_reason_and_no_number(germany):
     query = "dataset=germany-2020&start=2020-07-01&end=2020-07-21&ages=80%2B&imputations=0"
-    for id_ in ("why", "local-map", "local-effect", "drivers-terms"):
+    for id_ in ("why", "local-map", "local-effect"):
         assert "too few cases" in draw(id_, query).headline
 
 

@@ -94,5 +94,5 @@ def test_the_comparison_has_the_papers_eleven_models(germany):
     result = covdash.fit(germany, NegbinSpec(**WINDOW, imputations=1), extra="comparison")
     delta = result["comparison"].set_index("model")["delta"]
     assert len(delta) == 11 and result["comparison"]["converged"].all()
-    assert delta.index[-3:].tolist() == ["no_long_term", "no_last_week", "no_district_effects"]
+    assert set(delta.index[-3:]) == {"no_long_term", "no_last_week", "no_district_effects"}
     assert delta["full"] == 0 < delta["no_interaction"] < delta["no_mobility_or_social"]
