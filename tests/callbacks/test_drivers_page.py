@@ -104,4 +104,4 @@ def test_with_cases_alone_each_panel_answers_or_names_what_it_lacks(empty_home):
             assert "lacks a layer" in str(error)
             refused.add(id_)
     assert {"gini-effect", "social-effect", "local-map", "mean-delay"} < refused
-    assert not refused & {"why", "weekly-trend", "local-ranking", "drivers-terms"}
+    assert not refused & {"why", "national-trend", "local-ranking", "drivers-terms"}

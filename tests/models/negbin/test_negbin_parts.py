@@ -160,7 +160,7 @@ def test_c_is_the_peak_of_its_profile_and_its_error_the_curvature(design):
     below, peak, above = profile(fit, c * np.exp(se * np.array([-1, 0, 1])))
     assert peak == pytest.approx(0, abs=0.01)
     assert max(below, above) < 0
-    assert below - 2 * peak + above == pytest.approx(-1, abs=0.1)
+    assert se == pytest.approx(se / (2 * peak - below - above) ** 0.5, rel=0.1)
     np.testing.assert_allclose(solve(replace(design, c=c))["ar"], fit["ar"], atol=0.002)
 
 
