@@ -1,0 +1,90 @@
+"""Every page works on what was loaded, or says what it lacks."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from covdash.callbacks import pages
+from covdash.data import layers, store
+from covdash.data.dataset import Dataset
+from covdash.data.defaults import with_defaults
+from covdash.errors import InputError, MissingLayerError
+from covdash.ui import painting
+from covdash.ui.content import Content
+from covdash.ui.context import Context, Offer
+from covdash.ui.pieces import dumps
+from covdash.ui.view import View
+from tests.toy import grid_dataset
+
+MARKUP = "<b>$Town %{y}"
+GROUPS = pd.DataFrame({"age": ["15-34"] * 2 + ["35-59"] * 2, "sex": ["female", "male"] * 2})
+
+
+def epidemic(regions=25, steps=84, step="day", wave_steps=84):
+    """Waves on a grid, with deaths, age groups, commuters and one measure."""
+    random = np.random.default_rng(7)
+    wave = 1.6 - np.cos(2 * np.pi * np.arange(steps) / wave_steps)
+    drift = np.cumsum(random.normal(0, 0.2 / np.sqrt(steps), (steps, regions)), axis=0)
+    mean = np.exp(wave[:, None] + drift + np.sin(np.arange(regions) / 3) / 2)
+    toy = grid_dataset(mean, step=step)
+    cases = toy.tables["cases"].merge(GROUPS, how="cross")
+    cases["cases"] = random.poisson(cases["cases"] * random.gamma(20, 1 / 20, len(cases)))
+    cases["deaths"] = random.binomial(cases["cases"], 0.02)
+    ids = pd.DataFrame({"region": toy.regions.ids()})
+    flows = pd.DataFrame({"origin": ids["region"], "destination": np.roll(ids["region"], 7)})
+    measure = {"date": toy.dates[-wave_steps // 2], "name": MARKUP, "region": None}
+    tables = {
+        **toy.tables,
+        "regions": toy.tables["regions"].assign(name=lambda table: MARKUP + table["id"]),
+        "cases": cases,
+        "age_population": ids.merge(GROUPS, how="cross").assign(population=25_000),
+        "flows": flows.assign(value=500.0),
+        "measures": pd.DataFrame([measure]).assign(group="default"),
+    }
+    return Dataset("toy", toy.meta, tables)
+
+
+def without(*lacking):
+    dataset = epidemic()
+    tables = {
+        name: table.drop(columns=list(lacking), errors="ignore")
+        for name, table in dataset.tables.items()
+        if name not in lacking
+    }
+    return Dataset("toy", dataset.meta, tables)
+
+
+CASES = {
+    "weekly": lambda: epidemic(steps=30, step="week", wave_steps=30),
+    "eleven-regions": lambda: epidemic(regions=11),
+    "no-deaths": lambda: without("deaths"),
+    "no-ages": lambda: without("age", "sex", "age_population"),
+    "no-shapes": lambda: without("shapes"),
+    "no-population": lambda: without("population", "age_population"),
+    "three-years": lambda: epidemic(regions=16, steps=3 * 365, wave_steps=365),
+}
+
+
+class OpeningContext(Context):
+    """A page as it opens: costly jobs wait for their button."""
+
+    def fit_on_demand(self, spec, extra=None, *, name, offer, button):
+        raise Offer(Content(offer))
+
+
+def draw_all(ctx):
+    """Each panel's content, or the error that it shows in its place."""
+    drawn = {}
+    for page in pages.pages().values():
+        tabbed = [panel for tab in page.tabs for panel in tab.panels if tab.shows(ctx, panel)]
+        for panel in [*tabbed, *page.layers]:
+            try:
+                drawn[panel] = panel.draw(ctx)
+            except Offer as offer:
+                drawn[panel] = offer.content
+            except InputError as error:
+                drawn[panel] = error
+    return drawn
