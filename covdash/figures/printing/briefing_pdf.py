@@ -33,7 +33,7 @@ def to_pdf(briefing: Briefing) -> bytes:
 @cache
 def _register(family: str) -> tuple[str, str]:
     for weight in ("normal", "bold"):
-        file = font_manager.findfont(font_manager.FontProperties([family], weight=weight))
+        file = font_manager.findfont(font_manager.FontProperties(family=[family], weight=weight))
         pdfmetrics.registerFont(TTFont(f"{family} {weight}", str(file)))
     return f"{family} normal", f"{family} bold"
 

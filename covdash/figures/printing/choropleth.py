@@ -107,7 +107,9 @@ class Choropleth:
         def build() -> pd.Series:
             shapes = outlines.outlines(self.dataset, level, self.detail)
             # Holes must wind against their outer ring to stay unfilled.
-            oriented = shapely.get_parts(shapely.orient_polygons(shapes.to_numpy()), True)
+            oriented = shapely.get_parts(
+                shapely.orient_polygons(shapes.to_numpy()), return_index=True
+            )
             rings, part = shapely.get_rings(oriented[0], return_index=True)
             groups = pd.Series(rings).groupby(oriented[1][part])
             return pd.Series({shapes.index[row]: _path(own.to_numpy()) for row, own in groups})

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.patheffects import withStroke
+from matplotlib.patheffects import Stroke
 
 from covdash.figures import theme
 from covdash.figures.printing.sheet import Box, Sheet, text_width
@@ -37,7 +37,7 @@ def write_labels(sheet: Sheet, room: Box, main: Sequence[Label], minor: Sequence
     taken = [label.around for label in (*main, *minor) if label.around.height < _ROOMY * sheet.em]
     for bold, labels in ((True, main), (False, minor)):
         size = sheet.em * (0.95 if bold else 0.75)
-        halo = [withStroke(linewidth=size / 3.5, foreground=theme.PAPER)]
+        halo = [Stroke(linewidth=size / 3.5, foreground=theme.PAPER)]
         for label in labels:
             width, height = text_width(label.name, size, bold) + 4, size * 1.25
             for middle_x, middle_y, far in _places(
@@ -47,7 +47,11 @@ def write_labels(sheet: Sheet, room: Box, main: Sequence[Label], minor: Sequence
                 spot = Box(left, middle_y - height / 2, width, height)
                 if room.holds(spot) and not any(spot.overlaps(other) for other in taken):
                     taken.append(spot)
-                    sheet.text(left + 2, middle_y, label.name, size, bold=bold, path_effects=halo)
+                    # Apart from its halo, the name stays text in a PDF.
+                    for effects in (halo, []):
+                        sheet.text(
+                            left + 2, middle_y, label.name, size, bold=bold, path_effects=effects
+                        )
                     if not bold:
                         sheet.line([label.x], [label.y], marker="o", markersize=reach, **_DOT)
                     if far:

@@ -171,16 +171,22 @@ class Poster:
 
     def _palette(self) -> Image.Image:
         """The same colours for all frames, so that a class does not flicker between them."""
-
-        def blend(first: str, second: str, steps: int) -> np.ndarray:
-            ends = [list(bytes.fromhex(colour[1:])) for colour in (first, second)]
-            return np.linspace(ends[0], ends[1], steps, endpoint=False)
-
-        colours = [*self.maps[0].scale.colours, theme.NO_DATA, theme.WORSE]
-        blends = [blend(theme.PAPER, theme.INK, 12), blend(theme.INK, theme.PAPER, 1)]
-        blends += [blend(c, other, 4) for other in (theme.PAPER, theme.INK) for c in colours]
+        wanted = [theme.PAPER, theme.INK, theme.NO_DATA, theme.WASH, theme.WORSE]
+        wanted += self.maps[0].scale.colours
+        exact = np.array([list(bytes.fromhex(colour[1:])) for colour in dict.fromkeys(wanted)])
+        paper, ink = exact[:2]
+        edges = [
+            np.linspace(paper, ink, 14),
+            *np.linspace(exact, paper, 5),
+            *np.linspace(exact, ink, 5),
+        ]
+        blends = np.concatenate(edges)
+        # Pillow matches colours coarsely, and would take a blend for the class beside it.
+        apart = np.abs(blends[:, None] - exact).max(axis=2).min(axis=1) > 12
         palette = Image.new("P", (1, 1))
-        palette.putpalette(np.concatenate(blends)[:256].round().astype(np.uint8).tobytes())
+        palette.putpalette(
+            np.vstack([exact, blends[apart]])[:256].round().astype(np.uint8).tobytes()
+        )
         return palette
 
 

@@ -83,7 +83,9 @@ def font_family() -> str:
 
 def font(size: float, bold: bool = False) -> font_manager.FontProperties:
     families = list(dict.fromkeys([font_family(), FALLBACK_FONT]))
-    return font_manager.FontProperties(families, size=size, weight="bold" if bold else "normal")
+    return font_manager.FontProperties(
+        family=families, size=size, weight="bold" if bold else "normal"
+    )
 
 
 def text_width(text: str, size: float, bold: bool = False) -> float:
