@@ -1,0 +1,44 @@
+"""What the alerts are asked."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from covdash.data.dataset import Dataset
+from covdash.errors import InputError
+from covdash.models.alerts.farrington import FEWEST_WEEKS
+from covdash.models.history import HistorySpec, last_complete_day
+from covdash.models.spec import option
+
+CUSUM, FARRINGTON, BOTH = "cusum", "farrington", "both"
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlertsSpec(HistorySpec):
+    """The alerts of the day ``--end``, from the data up to it. ``--region`` narrows the list.
+
+    False alarms are always controlled over the whole country.
+    """
+
+    method: str | None = option(
+        None, "--method", "Default: cusum, and both once there are three years of data.",
+        choices=(CUSUM, FARRINGTON, BOTH),
+    )  # fmt: skip
+    false_share: float = option(
+        0.05, "--false-share", "The share of a day's alerts that may be chance. Default: 0.05.",
+        parse=float, metavar="SHARE",
+    )  # fmt: skip
+
+    def resolve(self, dataset: Dataset) -> Self:
+        spec = super().resolve(dataset)
+        if not 0 < spec.false_share <= 0.5:
+            raise InputError("The share of false alerts must be above 0 and at most 0.5.")
+        known = min(spec.periods.end, last_complete_day(dataset))
+        has_years = (known - dataset.first_date).days + 1 >= 7 * FEWEST_WEEKS
+        if spec.method in (FARRINGTON, BOTH) and not has_years:
+            raise InputError(
+                "Farrington's method needs three years and a month of data, and these start on "
+                "{first}. Choose the method 'cusum'.",
+                first=dataset.first_date,
+            )
+        method = spec.method or (BOTH if has_years else CUSUM)
+        return replace(spec, start=dataset.first_date, method=method)

@@ -1,0 +1,47 @@
+"""What the forecast is asked."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from typing import Self
+
+from covdash.data.dataset import Dataset
+from covdash.data.regions import LEVELS
+from covdash.errors import InputError
+from covdash.models.history import HistorySpec
+from covdash.models.spec import option
+
+BACKTEST_WEEKS = 16
+EVERY_LEVEL = "every"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForecastSpec(HistorySpec):
+    """Weekly cases of the selection, pooled, in the four weeks after ``--end``, the last day known.
+
+    All data up to ``end`` are used. ``start`` only says where the backtest begins.
+    """
+
+    all_regions: bool = option(False, "--all", "Forecast each region, not their sum.")
+    level: str | None = option(
+        None, "--level", "With --all: the regions' level. Default: the finest.",
+        choices=(*LEVELS, EVERY_LEVEL),
+    )  # fmt: skip
+
+    def default_start(self, dataset: Dataset) -> date:
+        return max(
+            dataset.first_date, (self.end or dataset.last_date) - timedelta(7 * BACKTEST_WEEKS)
+        )
+
+    def resolve(self, dataset: Dataset) -> Self:
+        level = (self.level or dataset.regions.finest) if self.all_regions else None
+        if level not in (None, EVERY_LEVEL, *dataset.regions.levels):
+            raise InputError(
+                "This dataset has no level '{level}'. It has {levels}.",
+                level=level,
+                levels=dataset.regions.levels,
+            )
+        return replace(super().resolve(dataset), level=level)
+
+    def of_country(self, end: date) -> "ForecastSpec":
+        """The one fit that every selection's forecast from that day is cut from."""
+        return ForecastSpec(end=end, weights=self.weights)
