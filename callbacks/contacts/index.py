@@ -83,6 +83,7 @@ def draw_lead(ctx: Context) -> Content:
         texts.lead(result, _place(ctx, result)),
         text=texts.threshold(result),
         chart=figures.leads(result),
+        notes=texts.lead_caveats(result),
     )
 
 
@@ -130,6 +131,7 @@ def draw_map(ctx: Context) -> Content:
         week["index"].mask(week["weak"]),
         figures.map_scale(usual),
         tr("Contact index"),
+        unit=tr("further contacts per contact"),
         day=day,
         subtitle=tr("{first:short} to {last:medium}", first=day - timedelta(6), last=day),
         format=style,

@@ -86,7 +86,8 @@ def _to_compare(ctx: Context, kind: str) -> dict[str, pd.Series]:
     if not ctx.view.regions:
         return {}
     series = fitted(ctx, regions=())["series"].set_index("date")
-    return {ctx.region_name(nation): series[kind].where(series["flag"] != "few_cases")}
+    name = tr("R in {place}", place=ctx.region_name(nation))
+    return {name: series[kind].where(series["flag"] != "few_cases")}
 
 
 def draw_contacts_tile(ctx: Context) -> Content:

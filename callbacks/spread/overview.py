@@ -103,8 +103,8 @@ HOW_ROUTES = Message(
     "the linked districts had twice as many, with 95% intervals. Each week has a national level "
     "of its own, so a nationwide rise from week to week is not counted as spread.\n\n"
     "This is an association: neighbours also share weather, testing and reporting. Cases follow a "
-    "measure by about ten days. The method is the spatial error correction model of Mitze and "
-    "Kosfeld (2021)."
+    "measure by about ten days, and effects look smaller while many districts have no cases. The "
+    "method is the spatial error correction model of Mitze and Kosfeld (2021)."
 )
 HOW_HOT_SPOTS = Message(
     "A district's expected cases come from the incidence of its neighbours and of the nation in "

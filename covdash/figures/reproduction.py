@@ -112,6 +112,7 @@ def r_map(rows: pd.DataFrame, level: str, day: date, known_on: date) -> MapData:
         rows["r7"].astype(float),
         Scale.from_breaks(_R_BREAKS, theme.DIVERGING),
         tr("7-day R"),
+        unit=tr("infections per case"),
         day=day,
         subtitle=tr("Latest known: {day}", day=known_on) if known_on < day else "",
         format=".2f",

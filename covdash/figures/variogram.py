@@ -62,7 +62,6 @@ def variogram(
     if bins["distance_km"].iloc[0] <= row["length_km"] <= cutoff_km:
         label = tr("Correlation length {length:,.0f} km", length=row["length_km"])
         chart.rule(x=row["length_km"], label=label, colour=theme.ACCENT)
-        chart.layout["shapes"][-1]["label"] |= {"textposition": "start", "yanchor": "bottom"}
     return chart
 
 

@@ -48,6 +48,12 @@ def test_a_district_of_germany_gets_the_nations_series_and_is_told_so(germany):
         index.LAYER.draw(Context(View("dataset=germany-2020")))
 
 
+def test_a_lead_that_the_first_lockdown_decides_says_so(germany):
+    (note,) = draw("dataset=germany-2020&start=2020-03-01")["contact-lead"].notes
+    assert note.endswith("Without them it is 17 days.")
+    assert not draw("dataset=germany-2020&start=2020-03-15")["contact-lead"].notes
+
+
 def test_one_day_of_another_year_without_contacts_or_districts(empty_home):
     row = {"date": pd.Timestamp("2017-10-12"), "region": None, "contacts": 0, "devices": 9}
     store.save(grid_dataset(np.ones((20, 4)), degrees=pd.DataFrame([row])))

@@ -69,6 +69,7 @@ def fit(dataset: Dataset, spec: ContactIndexSpec) -> Result:
             days_without_data=len(days) - len(known),
             days_without_contacts=(series["pairs"] == 0).sum() if "pairs" in series else np.nan,
             r_published=published,
+            later_lead_days=_later_lead(series["smoothed"], r),
         ),
         "area": pd.DataFrame({"region": list(track.regions or [dataset.regions.nation])}),
         "periods": periods.table(),
@@ -128,6 +129,15 @@ def _flagged(estimates: pd.DataFrame) -> pd.DataFrame:
     linked = rows.at["correlation", "lower"] > CLEAR_CORRELATION
     ahead = rows.at["lead_days", "lower"] > 0 and rows.at["lead_days", "estimate"] < lead.LEADS[-1]
     return estimates.assign(weak=~(linked & (ahead | (estimates["term"] != "lead_days"))))
+
+
+def _later_lead(index: pd.Series, r: pd.Series) -> float:
+    """The lead without the first two weeks, in which one lockdown can decide it. NaN: unclear."""
+    found = lead.find_lead(index.iloc[2 * WEEK :], r)
+    if found is None:
+        return np.nan
+    rows = _flagged(found.estimates).set_index("term")
+    return np.nan if rows.at["correlation", "weak"] else rows.at["lead_days", "estimate"]
 
 
 def _histograms(track: DeviceTrack, spans: list[tuple[date, date]]) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import math
 
 from covdash.i18n import Message, tr
+from covdash.models.contact_index.track import WEEK
 from covdash.models.result import Result
 
 HOW_INDEX = Message(
@@ -95,6 +96,18 @@ def lead(result: Result, place: str) -> str:
         "correlation {correlation:.2f}).",
         **values,
     )
+
+
+def lead_caveats(result: Result) -> list[str]:
+    later, days = result.diagnostic("later_lead_days"), result.term("lead_days")
+    if days["weak"] or not abs(later - days["estimate"]) >= WEEK:
+        return []
+    return [
+        tr(
+            "The lead rests on the window's first two weeks. Without them it is {days:.0f} days.",
+            days=later,
+        )
+    ]
 
 
 def threshold(result: Result) -> list[str]:

@@ -127,7 +127,7 @@ def change(result: Result, measure_on: Callable[[date], str]) -> str:
     name = measure_on(day)
     return tr(
         "The clearest change came at {when}: the effect {route} went from {before:+.0%} to "
-        "{after:+.0%}, which chance hardly explains.",
+        "{after:+.0%}. Chance hardly explains that, but the measure need not be the cause.",
         when=tr("{day:day} ({name})", day=day, name=name) if name else tr("{day:day}", day=day),
         route=phrases[row["term"]],
         before=by_period[row["period"] - 1],
