@@ -1,7 +1,6 @@
 """The regions that a case file names: found in a geography, or made into one."""
 
 import re
-from collections import defaultdict
 
 import pandas as pd
 
@@ -9,17 +8,13 @@ from covdash.data import limits
 from covdash.data.importing import hierarchy
 from covdash.data.importing.case_rows import CaseRows
 from covdash.data.importing.draft import Draft
+from covdash.data.importing.new_regions import SUBTOTAL, new_regions
 from covdash.data.importing.upload import Upload
-from covdash.data.readers.german_keys import ABSORBED_ON, PART_OF, STATES
-from covdash.data.readers.matching import Matches, identity, plain_id, split_kind
-from covdash.data.readers.words import is_missing, key
-from covdash.errors import InputError
+from covdash.data.readers.german_keys import ABSORBED_ON, PART_OF
+from covdash.data.readers.matching import Matches
+from covdash.data.readers.words import is_missing
 from covdash.i18n import Message
 
-# The id of a label whose rows only sum up other rows.
-SUBTOTAL = "|subtotal"
-_NATION = "ALL"
-_LONGEST_NAME = 100
 # Below this many cases in the successor, a former district may just have had none.
 _CASES_TO_TELL = 100
 
@@ -31,13 +26,13 @@ def assign_regions(
     labels = [label for label in totals.index if not _is_nowhere(label, found)]
     limits.check(upload.reading.file, len(labels), limits.REGIONS, "regions")
     if "regions" not in draft.tables:
-        return _new_regions(upload, draft, found, totals[labels])
+        return new_regions(upload, draft, found, totals[labels])
     matcher = draft.matcher
     level = matcher.level_of(labels)
     names = found.about["name"][labels] if "name" in found.about else None
     matches = upload.identify(pd.Series(labels, dtype="str"), names, matcher, level)
     if draft.grows and matches.unknown and matches.ids:
-        matches.ids.update(_new_regions(upload, draft, found, totals[matches.unknown]))
+        matches.ids.update(new_regions(upload, draft, found, totals[matches.unknown]))
         matches.unknown = []
     _sort_out_levels(upload, draft, matches, totals, level)
     upload.settle(matches, matcher, totals.to_dict())
@@ -47,7 +42,26 @@ def assign_regions(
     ):
         raise upload.nothing_matched(pd.Series(matches.unknown))
     _join_absorbed(upload, draft, found, matches.ids, totals)
+    _settle_absent(upload, draft, set(matches.ids.values()))
     return matches.ids
+
+
+def _settle_absent(upload: Upload, draft: Draft, present: set[str]) -> None:
+    """A file about one state says nothing of the others. The user may leave them out."""
+    absent = draft.regions.ids().difference(list(present))
+    if absent.empty or len(absent) == len(draft.regions.ids()) or draft.old_cases is not None:
+        return
+    text = Message(
+        "{file} has no rows for {count:,} of the regions. What does that mean?",
+        file=upload.reading.file,
+        count=len(absent),
+    )
+    choices = {
+        "zero": Message("They had no cases"),
+        "drop": Message("The file is not about them: leave them out"),
+    }
+    if upload.reading.ask("absent", text, choices, assume="zero") == "drop":
+        hierarchy.remove(draft, absent)
 
 
 def _is_nowhere(label: str, found: CaseRows) -> bool:
@@ -127,126 +141,3 @@ def _join_absorbed(
                     )
                 )
                 hierarchy.merge(draft, {part: whole})
-
-
-def _new_regions(
-    upload: Upload, draft: Draft, found: CaseRows, totals: pd.Series
-) -> dict[str, str]:
-    """Make a region of each label, with the spellings of one name joined."""
-    by_hand = {label.casefold(): id_ for label, id_ in upload.request.matches.items()}
-    spellings: defaultdict[str, list[str]] = defaultdict(list)
-    for label in totals.index:
-        if by_hand.get(label.casefold()) != "":
-            spellings[identity(label)].append(label)
-    _join_variants(spellings)
-    ids = {
-        label: _id_for(group, found.is_german) for group in spellings.values() for label in group
-    }
-    for id_ in _subtotals(totals[list(ids)].groupby(ids).sum(), found):
-        ids.update({label: SUBTOTAL for label in ids if ids[label] == id_})
-    about = found.about.loc[[label for label in ids if ids[label] != SUBTOTAL]]
-    if not len(about):
-        if "regions" in draft.tables:
-            return ids
-        raise InputError("{file} has no case with a region.", file=upload.reading.file)
-    rows = (
-        about.groupby(ids)
-        .first()
-        .reindex(pd.Index(sorted({ids[x] for x in about.index}), dtype="str"))
-    )
-    own = rows.index.to_series()
-    names = rows.get("name", own).map(lambda name: name[:_LONGEST_NAME])
-    names = names.mask(names.map(is_missing), own)
-    rows["name"] = names.mask(names.duplicated(keep=False), names + " (" + own + ")")
-    rows["kind"] = [split_kind(name)[1] for name in names]
-    rows = _with_levels(rows, draft, found)
-    draft.is_new = "regions" not in draft.tables
-    if not draft.is_new:
-        rows = pd.concat(
-            [hierarchy.lineage(draft), rows.assign(district=rows.get("district", own))]
-        )
-    draft.tables["regions"] = hierarchy.regions_table(rows)
-    draft.record(regions_from="cases")
-    if (rows["nation"] == "DE").all() and "state" in rows:
-        states = set(rows["state"]) & set(STATES)
-        hierarchy.add_aliases(
-            draft, [(name, id_) for id_ in sorted(states) for name in STATES[id_][1:]]
-        )
-    return ids
-
-
-def _join_variants(spellings: dict[str, list[str]]) -> None:
-    """Join "LK Harz" and "Landkreis Harz". A bare "Harz" could be a city, so it stays apart."""
-    by_core: defaultdict[str, list[tuple[str | None, str]]] = defaultdict(list)
-    for name, labels in spellings.items():
-        if not name.isdigit():
-            core, kind = split_kind(labels[0])
-            by_core[core].append((kind, name))
-    for variants in by_core.values():
-        first: dict[str | None, str] = {}
-        for kind, name in variants:
-            if kind and first.setdefault(kind, name) != name:
-                spellings[first[kind]] += spellings.pop(name)
-
-
-def _id_for(labels: list[str], is_german: bool) -> str:
-    if identity(labels[0]).isdigit():
-        digits = [text for text in map(plain_id, labels) if text.isdigit()] or [identity(labels[0])]
-        id_ = max(digits, key=len)
-        return id_.zfill(5) if is_german and len(id_) == 4 else id_
-    best = max(
-        labels, key=lambda text: (not text.isupper() and not text.islower(), not text.isascii())
-    )
-    return best.replace("|", "/")[:_LONGEST_NAME]
-
-
-def _subtotals(cases: pd.Series, found: CaseRows) -> list[str]:
-    """The regions whose cases are exactly those of the others that they stand above."""
-    if found.is_listing or len(cases) < 4:
-        return []
-    sums = []
-    if cases.index.str.isdigit().any() and cases.index.str.len().nunique() > 1:
-        for length in sorted(set(cases.index.str.len()))[:-1]:
-            longest = cases[cases.index.str.len() == cases.index.str.len().max()]
-            parts = longest.groupby(longest.index.str[:length]).agg(["sum", "size"])
-            equal = parts[
-                (parts["sum"] == cases.reindex(parts.index))
-                & (parts["size"] > 1)
-                & (parts["sum"] > 0)
-            ]
-            sums += list(equal.index)
-    rest = cases.drop(sums)
-    top = rest.idxmax()
-    is_country = key(top) in ("deutschland", "germany", "bundesgebiet", "all", "alle")
-    if is_country or (rest[top] * 2 == rest.sum() and rest[top] >= 100 and _sums_daily(top, found)):
-        sums.append(top)
-    return sums
-
-
-def _sums_daily(label: str, found: CaseRows) -> bool:
-    rows = found.rows
-    is_it = rows["region"].isin(
-        [text for text in found.about.index if identity(text) == identity(label)]
-    )
-    signed = rows["cases"].where(is_it, -rows["cases"])
-    return bool((signed.groupby(rows["date"].array).sum() == 0).all())
-
-
-def _with_levels(rows: pd.DataFrame, draft: Draft, found: CaseRows) -> pd.DataFrame:
-    nation, name = _NATION, "All regions"
-    if "regions" in draft.tables:
-        nation, name = draft.regions.nation, draft.matcher.names[draft.regions.nation]
-    elif nation in rows.index:
-        nation += "-REGIONS"
-    rows = rows.assign(nation=nation, nation_name=name)
-    if "state" in rows:
-        states = rows["state"].mask(rows["state"].map(is_missing))
-        states = states.groupby(states.map(identity, na_action="ignore")).transform("first")
-        # A state may share its id with a district only if the two are the same region.
-        is_alone = ~states.duplicated(keep=False) & (states == rows.index)
-        clashes = states.isin([*rows.index, nation]) & ~is_alone
-        rows = rows.assign(
-            state=states.mask(clashes, states + " (state)").str.replace("|", "/"), state_name=states
-        )
-    is_german = found.is_german and ("regions" not in draft.tables or nation == "DE")
-    return hierarchy.with_german_levels(rows) if is_german else rows

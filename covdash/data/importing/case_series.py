@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from covdash.data import limits
-from covdash.data.importing.case_rows import CaseRows, says_cumulative
+from covdash.data.importing.case_columns import says_cumulative
+from covdash.data.importing.case_rows import CaseRows
 from covdash.data.importing.upload import Upload
 from covdash.data.readers.dates import monthly
 from covdash.data.readers.words import key
@@ -112,7 +113,7 @@ def _new_or_cumulative(upload: Upload, what: str, steps: pd.Series, of_cases: st
         assume = "new"
     elif of_cases or "total" in key(header):
         assume = of_cases or "cumulative"
-    elif dates < 5 or rises < 6:
+    elif rises < (15 if dates < 5 else 6):
         assume = "new"
     else:
         is_uneven = (np.diff(changes) < -1).sum() > 2 * len(changes) / dates

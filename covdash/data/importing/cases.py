@@ -6,9 +6,10 @@ import pandas as pd
 
 from covdash.data import limits
 from covdash.data.importing import case_series, hierarchy, rki
-from covdash.data.importing.case_regions import SUBTOTAL, assign_regions
+from covdash.data.importing.case_regions import assign_regions
 from covdash.data.importing.case_rows import CaseRows, read_case_rows
 from covdash.data.importing.draft import Draft
+from covdash.data.importing.new_regions import SUBTOTAL
 from covdash.data.importing.upload import Upload
 from covdash.data.readers.words import relabel
 from covdash.errors import InputError

@@ -118,6 +118,22 @@ def merge(draft: Draft, into: Mapping[str, str], names: Mapping[str, str] | None
     add_aliases(draft, [(text, new) for was, new in moves.items() for text in (was, known[was])])
 
 
+def remove(draft: Draft, ids: pd.Index) -> None:
+    """Take finest regions out of the dataset and of every layer."""
+    before = draft.regions
+    draft.tables["regions"] = regions_table(lineage(draft).drop(ids))
+    gone = list(
+        {id_ for level in before.levels for id_ in before.ids(level)}
+        - set(draft.tables["regions"]["id"])
+    )
+    for name, table in list(draft.tables.items()):
+        if columns := [column for column in _REGION_COLUMNS if column in table]:
+            kept = table[~table[columns].isin(gone).any(axis=1)].reset_index(drop=True)
+            draft.tables[name] = kept
+            if kept.empty:
+                del draft.tables[name]
+
+
 def follow_mergers(draft: Draft) -> None:
     """Make new layers follow the districts that the dataset has joined already."""
     known = set(draft.tables["regions"]["id"])

@@ -3,10 +3,9 @@
 Each is a flag of ``covdash import`` and a choice on the Data page.
 """
 
-import re
 from dataclasses import dataclass
 
-from covdash.data.readers.words import key
+from covdash.data.readers.words import key, key_pattern
 from covdash.i18n import Message
 
 
@@ -33,6 +32,7 @@ ROLES = {
     "year": Message("Year"),
     "region": Message("Region"),
     "region-name": Message("Name of the region"),
+    "region-kind": Message("City or county"),
     "state": Message("State"),
     "cases": Message("Cases"),
     "deaths": Message("Deaths"),
@@ -72,6 +72,7 @@ KINDS = {
             "year",
             "region",
             "region-name",
+            "region-kind",
             "state",
             "cases",
             "deaths",
@@ -229,4 +230,4 @@ KINDS = {
 def shows(sign: tuple[str, ...], headers: list[str]) -> bool:
     """Whether each pattern of a sign matches one of the headers."""
     keys = [key(header) for header in headers[:100]]
-    return all(any(re.fullmatch(pattern, k) for k in keys) for pattern in sign)
+    return all(any(key_pattern(pattern).fullmatch(k) for k in keys) for pattern in sign)

@@ -11,11 +11,14 @@ from covdash.data.readers.grid import is_filled, stack
 from covdash.data.readers.headers import is_known, named, rank
 from covdash.data.readers.matching import RegionMatcher, plain_id
 from covdash.data.readers.numbers import parse_numbers
+from covdash.data.readers.strata import age_label, sex_label
 from covdash.data.readers.words import distinct, flags, is_missing, is_total, key, kind_of, relabel
 from covdash.errors import InputError
 from covdash.i18n import Message
 
 _SAMPLE = 300
+# From one date to the next: in weeks or days, over New Year, in seconds and in milliseconds.
+_STEPS = (1, 7, -51, -52, 86_400, 604_800, 86_400_000, 604_800_000)
 
 
 def share(column: pd.Series, test: Callable[[str], object]) -> float:
@@ -42,9 +45,6 @@ def guess_date(upload: Upload) -> str | None:
         return upload.reading.ask("date-column", text, {header: header for header in dated})
     if dated:
         return dated[0]
-    titles = [cell for row in upload.read().titles for cell in row]
-    if free and named(titles, "date") and share(cells[free[0]], could_be_date) >= 0.5:
-        return free[0]  # SurvStat names its first column in the row above the headers.
     return upload.best_named("date")
 
 
@@ -55,17 +55,18 @@ def guess_region(
     cells, free = upload.read().cells, upload.free_headers()[:100]
     candidates = [h for h in named(free, "region") if is_filled(cells[h]).any()]
     others = [h for h in free if not is_known(h) and not looks_like_date(h)] if by_content else []
+    sure = [h for h in candidates if rank(h, "region") != 3]
     sizes: dict[str, int] = {}
     if matcher:
         for header in candidates or others:
             texts = distinct(cells[header])[1][:2000]
             found = {id_ for text in texts for id_ in matcher.find(text)[:2]}
-            if ((rank(header, "region") or 0) < 3 and header in candidates) or len(found) * 2 > min(
-                len(texts), len(matcher.names)
-            ):
+            is_sure = header in sure
+            if sure and not is_sure:  # Row numbers and case ids look like the keys of states.
+                found = {id_ for id_ in found if not matcher.is_on(id_, "state")}
+            if is_sure or len(found) * 2 > min(len(texts), len(matcher.names)):
                 sizes[header] = len(found)
     if not any(sizes.values()):
-        sure = [h for h in candidates if rank(h, "region") != 3]
         # A bare "id" that never repeats numbers the rows.
         vague = [h for h in candidates if cells[h].duplicated().any() or not is_numeric(cells[h])]
         texts = [h for h in others if share(cells[h], lambda t: kind_of(t) == "text") > 0.5]
@@ -80,7 +81,9 @@ def guess_names(upload: Upload, labels: pd.Series) -> str | None:
         return None
     for header in named(upload.free_headers()[:100], "region"):
         is_text = share(cells[header], lambda text: not any(map(str.isdigit, text))) > 0.5
-        if is_text and 0.8 * count <= cells[header].nunique() <= 1.2 * count + 1:
+        # Districts in different states may share a name.
+        least = count * (0.5 if rank(header, "region") == 1 else 0.8)
+        if is_text and least <= cells[header].nunique() <= 1.2 * count + 1:
             return header
     return None
 
@@ -93,9 +96,7 @@ def date_headers(upload: Upload) -> list[str]:
     if dated or len(numbered) < 2:
         return dated
     numbers = np.array([float(h.replace(",", ".")) for h in numbered])
-    return (
-        numbered if np.isin(np.diff(numbers), (1, 7, -51, -52, 86400, 604800)).mean() > 0.6 else []
-    )
+    return numbered if np.isin(np.diff(numbers), _STEPS).mean() > 0.6 else []
 
 
 def unpivot(upload: Upload, headers: list[str], role: str, value_role: str) -> None:
@@ -125,7 +126,7 @@ def make_long(upload: Upload, matcher: RegionMatcher | None, value_role: str) ->
         span = upload.headers[upload.headers.index(dated[0]) :]
         extra = [h for h in span if h not in dated and kind_of(h) in ("date", "number")]
         unpivot(upload, [h for h in span if h in set(dated + extra)], "date", value_role)
-        upload.layout = Message("One column for each date")
+        upload.layout = upload.layout or Message("One column for each date")
         upload.header("region", lambda: guess_region(upload, matcher) or _first_free(upload))
         return True
     upload.column("date", lambda: guess_date(upload))
@@ -133,7 +134,7 @@ def make_long(upload: Upload, matcher: RegionMatcher | None, value_role: str) ->
     has_value = upload.chosen(value_role) or upload.best_named(value_role)
     if "region" not in upload.columns and upload.chosen("region") is None and not has_value:
         free = [h for h in upload.free_headers() if not is_total(h)]
-        across = [h for h in free if not is_known(h) and is_numeric(table.cells[h])]
+        across = [h for h in free if _could_be_place(h) and is_numeric(table.cells[h])]
         if (
             len(across) * 2 > len(free)
             and not named(free, "region")
@@ -142,10 +143,15 @@ def make_long(upload: Upload, matcher: RegionMatcher | None, value_role: str) ->
             and not guess_region(upload, None)
         ):
             unpivot(upload, across, "region", value_role)
-            upload.layout = Message("One column for each region")
+            upload.layout = upload.layout or Message("One column for each region")
             return True
     upload.header("region", lambda: guess_region(upload, matcher))
     return False
+
+
+def _could_be_place(header: str) -> bool:
+    is_group = kind_of(header) != "number" and (age_label(header) or sex_label(header))
+    return not is_known(header) and not is_group
 
 
 def _first_free(upload: Upload) -> str | None:
@@ -193,18 +199,29 @@ def drop_totals(
 def read_dates(upload: Upload) -> tuple[pd.Series, bool]:
     """The dates of the rows, and whether the file gives them as weeks."""
     column = upload.column("date", lambda: guess_date(upload))
-    year = upload.columns.get("year")
-    if (
-        year
-        and share(
-            column,
-            lambda text: len(plain_id(text)) <= 2 or (len(text) < 9 and key(text)[:1].isalpha()),
-        )
-        == 1
-    ):
-        years = relabel(upload.read().cells[year], plain_id).astype("str")
-        weeks = relabel(column, lambda text: "".join(filter(str.isdigit, plain_id(text))))
-        column = (years + "-W" + weeks.astype("str")).where(weeks != "", "").rename(column.name)
+    cells, year = upload.read().cells, upload.columns.get("year")
+
+    def numbers(header: str) -> pd.Series:
+        digits = relabel(cells[header], lambda t: "".join(filter(str.isdigit, plain_id(t))))
+        return digits.astype("str")
+
+    def lacks_year(text: str) -> bool:
+        return len(plain_id(text)) <= 2 or (len(text) < 9 and key(text)[:1].isalpha())
+
+    if key(column.name) in ("day", "tag", "jour", "dag") and share(column, lacks_year) == 1:
+        month = upload.read().find("month", "monat", "mois", "maand")
+        if not (year and month):
+            raise InputError(
+                "{file}: the column '{column}' holds numbers of days. Write whole dates there, "
+                "such as 2024-03-04.",
+                file=upload.reading.file,
+                column=column.name,
+            )
+        day = numbers(column.name)
+        column = (numbers(year) + "-" + numbers(month) + "-" + day).where(day != "", "")
+    elif year and share(column, lacks_year) == 1:
+        week = numbers(column.name)
+        column = (numbers(year) + "-W" + week).where(week != "", "")
     elif year:
         upload.columns["year"] = None
     return parse_dates(column, upload.reading), are_weeks(column)

@@ -41,7 +41,12 @@ def read_colocation(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
     upload.column("date", lambda: layouts.guess_date(upload))
     pairs = _read_pairs(upload, draft)
     keys = ["date", *_ENDS]
-    weekly = pairs.groupby(keys, as_index=False)["value"].mean()
+    # Meta lists meetings at home and elsewhere apart. Their rates add up.
+    table = upload.read()
+    where = table.find("is_home_tile_colocation")
+    pairs["where"] = table.cells[where].astype("str") if where else ""
+    each = pairs.groupby([*keys, "where"])["value"].mean()
+    weekly = each.groupby(keys).sum().reset_index()
     return {"colocation": with_earlier(upload, draft, "colocation", weekly, keys)}
 
 

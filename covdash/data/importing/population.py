@@ -134,7 +134,8 @@ def _stacked(upload: Upload, draft: Draft) -> pd.DataFrame:
         for h in table.headers
         if any(_facet(p) is None and p and matcher.find(p) for p in above[h])
     ]
-    is_across = len(across) * 2 > len(table.headers) and not upload.chosen("region")
+    is_across = len(across) * 2 > len(table.headers)
+    is_across = is_across and bool(table.header_rows) and not upload.chosen("region")
     if not is_across:
         upload.column("region", lambda: layouts.guess_region(upload, matcher))
         upload.header("region-name", lambda: layouts.guess_names(upload, upload.column("region")))

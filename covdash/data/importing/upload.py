@@ -92,6 +92,8 @@ class Upload:
         """The headers that have no role yet."""
         set_by_user = map(key, for_kind(self.request.columns, self.kind).values())
         taken, reserved = set(self.columns.values()), set(set_by_user) - {""}
+        left = self.table.cells.columns if self.table else self.headers
+        taken |= set(self.headers).difference(left)
         return [h for h in self.headers if h not in taken and not (reserved and key(h) in reserved)]
 
     def header(self, role: str, guess: Callable[[], str | None] | None = None) -> str | None:
@@ -167,10 +169,11 @@ class Upload:
     ) -> Matches:
         """Match the labels of a column. One that is not found is tried by the name beside it."""
         matches = self.find(distinct(labels)[1], matcher, level)
-        if names is None or not matches.unknown:
+        if names is None:
             return matches
         pairs = pd.DataFrame({"label": labels.array, "name": names.array}).drop_duplicates("label")
         name_of = dict(pairs.to_numpy().tolist())
+        self._check_names(matches, name_of, matcher, level)
         by_name = self.find((name_of[label] for label in matches.unknown), matcher, level)
         taken = set(matches.ids.values())
         claims = pd.Series([name_of[label] for label in matches.unknown]).value_counts()
@@ -185,6 +188,37 @@ class Upload:
             else:
                 matches.unknown.append(label)
         return matches
+
+    def _check_names(
+        self, matches: Matches, name_of: dict[str, str], matcher: RegionMatcher, level: str | None
+    ) -> None:
+        """Ids of another system can equal ours by chance. The names beside them show it."""
+        by_hand = {label.casefold() for label in self.request.matches}
+        named_as = {
+            label: [id_ for id_ in matcher.find(name, level) if matcher.are_peers(id_, own)]
+            for label, own in matches.ids.items()
+            if (name := name_of.get(label, label)) != label and label.casefold() not in by_hand
+        }
+        checked = [label for label, ids in named_as.items() if ids]
+        differing = [label for label in checked if matches.ids[label] not in named_as[label]]
+        examples = [f"{label} = {name_of[label]}" for label in differing[:5]]
+        if len(differing) * 2 > len(checked):
+            matches.unknown += list(named_as)
+            matches.ids = {label: id_ for label, id_ in matches.ids.items() if label not in named_as}
+            self.reading.note(
+                Message(
+                    "The ids are not this dataset's ({examples}), so the names were used.",
+                    examples=examples,
+                )
+            )
+        elif differing:
+            self.reading.note(
+                Message(
+                    "Some ids stand beside the name of another region ({examples}). The ids were "
+                    "used.",
+                    examples=examples,
+                )
+            )
 
     def match(
         self,

@@ -162,17 +162,15 @@ def _in_order(
             one=next(text for p, text in unclear if p.day > 12),
             other=next(text for p, text in unclear if p.month > 12),
         )
-    order = reading.ask(
-        "date-order",
-        Message(
+    if not day_first and not month_first:
+        question = Message(
             "The date '{text}' in {file} is ambiguous. Does the day or the month come first?",
             text=example,
             file=reading.file,
-        ),
-        {"day-first": Message("Day first"), "month-first": Message("Month first")},
-        assume="day-first" if day_first else "month-first" if month_first else None,
-    )
-    if order == "day-first":
+        )
+        choices = {"day-first": Message("Day first"), "month-first": Message("Month first")}
+        day_first = reading.ask("date-order", question, choices) == "day-first"
+    if day_first:
         return parts
     return [replace(p, day=p.month, month=p.day) if p and p.kind == "either" else p for p in parts]
 

@@ -39,7 +39,7 @@ def read_delimited(file: File, reading: Reading, max_rows: int | None = None) ->
     delimiter = _delimiter(sample)
     reading.usual_decimal = {";": ",", ",": "."}.get(delimiter)
     rows = _split(sample, delimiter, None if is_whole else 5000)
-    width = max(map(len, rows), default=1) + (0 if is_whole else _SPARE_COLUMNS)
+    width = max([1, *map(len, rows)]) + (0 if is_whole else _SPARE_COLUMNS)
     limits.check(file.name, width, limits.COLUMNS, "columns")
 
     def cleaner(text: str) -> str:

@@ -3,16 +3,19 @@
 import re
 from functools import lru_cache
 
-from covdash.data.readers.words import key
+from covdash.data.readers.words import key, key_pattern
 
 _AREA = (
     "region|district|county|kreis|kreise|landkreis|stadtlandkreis|kreisfreiestadt|lk|krs|bezirk"
     "|gemeinde|municipality|province|provinz|provincie|departement|department|canton|kanton|area"
-    "|gebiet|location|ort|place|city|stadt|commune|gemente|polygon|geo|unit|borough|ltla|utla"
+    "|gebiet|location|ort|place|city|stadt|commune|gemeente|polygon|geo|unit|borough|ltla|utla"
     "|meldelandkreis|meldekreis|admin2|gesundheitsamt"
 )
 _CODE = "id|code|key|nr|nummer|schlussel|kennziffer|token"
-_CASES = "cases|case|falle|fall|fallzahl|fallzahlen|infections|infektionen|confirmed|positives?|cas"
+_CASES = (
+    "cases|case|falle|fall|fallzahl|fallzahlen|infections|infektionen|infected|infizierte|confirmed"
+    "|positives?|cas"
+)
 _DEATHS = "deaths?|todesfalle|todesfall|tote|verstorbene?|died|dead|deceased|fatalities|deces"
 _HOW = (
     "(new|neu|daily|weekly|reported|confirmed|bestatigte|gemeldete|anzahl|zahl|der|numberof|num|n"
@@ -50,7 +53,8 @@ _PATTERNS = {
     ),
     "deaths": (f"{_HOW}({_DEATHS}){_HOW}|dateofdeath|deathdate|sterbedatum",),
     "age": (
-        "age(group|gr|band|class|range|years|inyears)?|alter|alters(gruppe|klasse|jahre)|agegrp",
+        "age(group|gr|band|class|range|years|inyears)?|alter|alters(gruppe|klasse|jahre)|agegrp"
+        "|agestratification.*|altersgruppierung.*",
     ),
     "sex": ("sex|gender|geschlecht|sexe|geslacht",),
     "population": (
@@ -76,9 +80,17 @@ _PATTERNS = {
         "name|label|title|titel|bezeichnung|description|beschreibung",
     ),
     "zone": ("(commuting)?zone(id|name)?|arbeitsmarktregion|amr\\d*|pendlerregion|group|gruppe",),
+    # Numbers that stand beside the cases, and must not be taken for them unasked.
+    "other-number": (
+        r".*(incidence|inzidenz|7tage|7day|100k|100000|mittelwert|average|recovered|genesen"
+        r"|hospitali[sz]).*|(case|fall)?rate|active(cases)?|aktive(falle)?|icu|tests",
+    ),
     "category": ("category|kategorie|transportationtype",),
 }
-_COMPILED = {role: [re.compile(p) for p in patterns] for role, patterns in _PATTERNS.items()}
+_COMPILED = {role: [key_pattern(p) for p in patterns] for role, patterns in _PATTERNS.items()}
+SURVSTAT_AXIS = re.compile(
+    r"(week|year|season).*ofnotification|melde(woche|jahr).*|season(week|year).*|saison.*"
+)
 _REMARK = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 
 

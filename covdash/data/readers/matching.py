@@ -9,7 +9,7 @@ from difflib import get_close_matches
 import pandas as pd
 
 from covdash.data.readers.german_keys import OTHER_NAMES, PART_NAMES, PART_OF
-from covdash.data.readers.words import is_missing, key, words
+from covdash.data.readers.words import is_missing, words
 from covdash.data.regions import LEVELS
 
 _CITY = re.compile(
@@ -58,7 +58,8 @@ def _number(label: str) -> str | None:
 
 def identity(label: str) -> str:
     """What two spellings of one id or name have in common."""
-    return _number(label) or key(label) or label
+    # "1-23" and "12-3" are two ids, and neither is 123.
+    return _number(label) or re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words(label))) or label
 
 
 def split_kind(name: str) -> tuple[str, str | None]:
@@ -68,6 +69,12 @@ def split_kind(name: str) -> tuple[str, str | None]:
     kind = "city" if _CITY.search(text) else "county" if _COUNTY.search(text) else None
     core = _NEUTRAL.sub("", _COUNTY.sub("", _CITY.sub("", text)))
     return (core.replace(" ", "") or text.replace(" ", "")), kind
+
+
+def is_kind(text: str) -> bool:
+    """Whether a text is nothing but a kind of district, such as "Kreisfreie Stadt"."""
+    plain = " ".join(words(text))
+    return bool(_CITY.fullmatch(plain) or _COUNTY.fullmatch(plain))
 
 
 def _short(name: str) -> str:
@@ -120,6 +127,11 @@ class RegionMatcher:
 
     def is_on(self, id_: str, level: str) -> bool:
         return id_ in self._on.get(level, ())
+
+    def are_peers(self, one: str, other: str) -> bool:
+        """Whether two regions are on one level, and neither is a former part of the other."""
+        on_one_level = any({one, other} <= ids for ids in self._on.values())
+        return on_one_level and PART_OF.get(one) != other and PART_OF.get(other) != one
 
     def find(self, label: str, level: str | None = None, kind: str | None = None) -> list[str]:
         """The regions that a label can mean: those of ``level`` if any, or else the nearest."""

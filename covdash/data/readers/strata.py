@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from covdash.data.readers.words import is_total, key, words
+from covdash.data.readers.words import is_total, key, key_pattern, words
 
 TOTAL = "total"
 # For ages given in years. These are the Robert Koch Institute's groups.
@@ -12,7 +12,9 @@ USUAL_AGES = ("0-4", "5-14", "15-34", "35-59", "60-79", "80+")
 
 _SEXES = {
     "male": re.compile("m|males?|mannlich|mann|manner|man|men|homme|hommes|masculin|mannen|h"),
-    "female": re.compile("w|f|v|females?|weiblich|frauen|frau|wom[ae]n|femmes?|feminin|vrouw(en)?"),
+    "female": key_pattern(
+        "w|f|v|females?|weiblich|frauen|frau|wom[ae]n|femmes?|feminin|vrouw(en)?"
+    ),
 }
 _AGE_WORDS = re.compile(
     r"a|y|j|age[ds]?|alter|years?|yrs?|jahren?|jahr|jahrige|ans|jar|old|bis|to|von|und|and|or|oder"

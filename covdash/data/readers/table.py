@@ -10,7 +10,7 @@ import pandas as pd
 from covdash.data.readers.delimited import read_delimited, too_many_cells
 from covdash.data.readers.files import File, as_file, unpack_table
 from covdash.data.readers.grid import is_filled
-from covdash.data.readers.headers import is_known
+from covdash.data.readers.headers import SURVSTAT_AXIS, is_known
 from covdash.data.readers.reading import Reading
 from covdash.data.readers.typed import read_parquet, read_workbook
 from covdash.data.readers.words import flags, key, kind_of
@@ -86,6 +86,8 @@ def _find_table(grid: pd.DataFrame, reading: Reading) -> Table:
     head = grid.head(_HEAD_ROWS).to_numpy().tolist()
     first, count = _locate_header(head)
     table = Table(grid.iloc[first + count :], reading, head[first : first + count], head[:first])
+    if _names_axes(head):
+        head[1][0] = head[0][0]
     reading.leave_out(Message("Titles above the table"), grid.index[:first].to_numpy())
     _drop_notes(table)
     _name_columns(table)
@@ -100,8 +102,14 @@ def _extent(row: Row) -> int:
     return max((i + 1 for i, cell in enumerate(row) if cell), default=0)
 
 
+def _indent(row: Row) -> int:
+    return next(i for i, cell in enumerate(row) if cell)
+
+
 def _locate_header(head: list[Row]) -> tuple[int, int]:
     """The position of the first header row, and how many rows the header takes."""
+    if _names_axes(head):
+        return 1, 1
     last = max((i for i, row in enumerate(head) if _is_data(row)), default=len(head) - 1)
     rows = [[] if _is_comment(row) and head[1:] else row for row in head[: last + 1]]
     sizes = [sum(map(bool, row)) for row in rows]
@@ -120,11 +128,22 @@ def _locate_header(head: list[Row]) -> tuple[int, int]:
     if known(best) >= 2:
         first = best
     elif not known(first) and _resembles(head[first], head[first + 1 : first + 6]):
-        return first, 0
+        # Destatis leaves the headers of its keys and names empty.
+        if not first or head[first - 1][0] or _extent(head[first - 1]) < usual:
+            return first, 0
+        first -= 1
+    if first and _indent(head[first - 1]) == _indent(head[first]) > 0:
+        first -= any(kind_of(cell) == "date" for cell in head[first - 1])
     count = 1
     while count < 4 and first + count < last and _continues(head, first, first + count):
         count += 1
     return first, count
+
+
+def _names_axes(head: list[Row]) -> bool:
+    """SurvStat names the axes of its cross table in a row above the headers."""
+    is_shaped = len(head) > 2 and _extent(head[0]) == 2 and not head[1][0]
+    return is_shaped and any(SURVSTAT_AXIS.fullmatch(key(cell)) for cell in head[0][:2])
 
 
 def _is_comment(row: Row) -> bool:

@@ -11,6 +11,7 @@ import pandas as pd
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200e\u200f\u2060\u00ad\x1a\x00"))
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([\d.,/-]+)""")
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "a", "œ": "o", "ı": "i"})
+_UMLAUT_E = re.compile(r"(?<=[aou])e+")
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)? ?%?")
 _DATE = re.compile(
     r"(\w+[.,]? )?\d{1,4}[./-]\d{1,2}[./-](\d{1,4}([T ,].*)?)?|\d{4}.?k?w.?\d\d?(-\d)?"
@@ -44,11 +45,16 @@ def words(text: str) -> list[str]:
     if not plain.isascii():
         decomposed = unicodedata.normalize("NFKD", plain.translate(_PLAIN_LETTERS))
         plain = "".join(letter for letter in decomposed if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", re.sub(r"(?<=[aou])e+", "", plain))
+    return re.findall(r"[^\W_]+", _UMLAUT_E.sub("", plain))
 
 
 def key(text: str) -> str:
     return "".join(words(text))
+
+
+def key_pattern(pattern: str) -> re.Pattern[str]:
+    """A pattern for keys, which may be written with words such as "value" or "Frauen"."""
+    return re.compile(_UMLAUT_E.sub("", pattern))
 
 
 def kind_of(text: str) -> str:
