@@ -23,6 +23,7 @@ class Draft:
     # The layers that files of this import have set so far.
     imported: set[str] = field(default_factory=set)
     _matcher: tuple[Any, Any, RegionMatcher] | None = None
+    _regions: tuple[Any, Regions] | None = None
 
     @property
     def matcher(self) -> RegionMatcher:
@@ -34,7 +35,10 @@ class Draft:
 
     @property
     def regions(self) -> Regions:
-        return Regions(self.tables["regions"])
+        table = self.tables["regions"]
+        if self._regions is None or self._regions[0] is not table:
+            self._regions = (table, Regions(table))
+        return self._regions[1]
 
     @property
     def grows(self) -> bool:

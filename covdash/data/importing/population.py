@@ -63,9 +63,11 @@ def read_age_population(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]
 
 def _refuse_coarse(upload: Upload, draft: Draft, ids: pd.Index) -> None:
     """A table of states would give numbers for the city states and for nothing else."""
-    larger = [id_ for id_ in ids if len(draft.regions.members([id_], "district")) > 1]
+    regions = draft.regions
+    above = (id_ for id_ in ids if regions.level_of(id_) in ("state", "nation"))
+    larger = [id_ for id_ in above if len(regions.members([id_], "district")) > 1]
     if len(larger) * 2 > len(ids):
-        raise upload.nothing_matched(pd.Series(draft.regions.names(larger)), too_coarse=True)
+        raise upload.nothing_matched(pd.Series(regions.names(larger)), too_coarse=True)
 
 
 def _read(upload: Upload, draft: Draft) -> pd.DataFrame:

@@ -204,7 +204,9 @@ class Upload:
         examples = [f"{label} = {name_of[label]}" for label in differing[:5]]
         if len(differing) * 2 > len(checked):
             matches.unknown += list(named_as)
-            matches.ids = {label: id_ for label, id_ in matches.ids.items() if label not in named_as}
+            matches.ids = {
+                label: id_ for label, id_ in matches.ids.items() if label not in named_as
+            }
             self.reading.note(
                 Message(
                     "The ids are not this dataset's ({examples}), so the names were used.",

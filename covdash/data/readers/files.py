@@ -9,7 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -141,13 +141,17 @@ def gunzip(packed: File) -> File:
         with packed.open() as stream, gzip.open(stream) as unpacked:
             yield io.BufferedReader(_Metered(unpacked, packed), 1 << 20)
 
-    size = packed.size
-    if packed.path and packed.size > 18:  # The trailer states the size, modulo 4 GiB.
-        with packed.open() as stream:
-            stream.seek(-4, io.SEEK_END)
-            stated = int.from_bytes(stream.read(4), "little")
-        size = stated if stated < packed.size * limits.PACKING_RATIO else size
-    return File(packed.name.removesuffix(".gz"), size, opener)
+    file = File(packed.name.removesuffix(".gz"), packed.size, opener)
+    if not packed.path or packed.size <= 18:
+        return file
+    with packed.open() as stream:  # The trailer states the size, modulo 4 GiB.
+        stream.seek(-4, io.SEEK_END)
+        stated = int.from_bytes(stream.read(4), "little")
+    if stated > packed.size * limits.PACKING_RATIO:  # A bomb or a damaged file: reading tells.
+        with file.open() as stream:
+            while stream.read(1 << 20):
+                pass
+    return replace(file, size=max(stated, packed.size))
 
 
 def unpack_table(file: File, reading: Reading) -> tuple[File, str]:

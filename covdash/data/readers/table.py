@@ -127,11 +127,10 @@ def _locate_header(head: list[Row]) -> tuple[int, int]:
     best = max(range(min(len(rows), first + 8)), key=known)
     if known(best) >= 2:
         first = best
-    elif not known(first) and _resembles(head[first], head[first + 1 : first + 6]):
-        # Destatis leaves the headers of its keys and names empty.
-        if not first or head[first - 1][0] or _extent(head[first - 1]) < usual:
-            return first, 0
+    elif not known(first) and first and _lacks_corner(head[first - 1], head[first]):
         first -= 1
+    elif not known(first) and _resembles(head[first], head[first + 1 : first + 6]):
+        return first, 0
     if first and _indent(head[first - 1]) == _indent(head[first]) > 0:
         first -= any(kind_of(cell) == "date" for cell in head[first - 1])
     count = 1
@@ -144,6 +143,11 @@ def _names_axes(head: list[Row]) -> bool:
     """SurvStat names the axes of its cross table in a row above the headers."""
     is_shaped = len(head) > 2 and _extent(head[0]) == 2 and not head[1][0]
     return is_shaped and any(SURVSTAT_AXIS.fullmatch(key(cell)) for cell in head[0][:2])
+
+
+def _lacks_corner(row: Row, below: Row) -> bool:
+    """Destatis leaves the headers of its keys and names empty."""
+    return not row[0] and all(row[min(2, len(row) - 1) :]) and bool(below[0]) and _is_data(below)
 
 
 def _is_comment(row: Row) -> bool:

@@ -162,7 +162,9 @@ def test_only_spellings_of_one_place_are_joined(read, content, expected):
 
 
 def test_ids_of_another_system_give_way_to_the_names(read, small):
-    content = "date,region id,region name,cases\n2020-03-01,1001,Jena,3\n2020-03-01,1003,Eisenach,1\n"
+    content = (
+        "date,region id,region name,cases\n2020-03-01,1001,Jena,3\n2020-03-01,1003,Eisenach,1\n"
+    )
     dataset = read(cases=content, like=small)
     assert by_region(dataset) == {"16053": 3, "16056": 1}
     assert "the names were used" in report(dataset)

@@ -28,7 +28,9 @@ def run(*arguments):
 def test_import_then_info(write, empty_home):
     cases = write("Tag;Ort;Positiv;Tote\n1.3.2020;A;3;1\n2.3.2020;B;4;0\n")
     people = write("region,population\nA,1000\nB,2000\n", "people.csv")
-    result = run("import", "own", "--cases", cases, "--population", people, "--column", "cases=Positiv")
+    result = run(
+        "import", "own", "--cases", cases, "--population", people, "--column", "cases=Positiv"
+    )
     assert (result.exit_code, result.stdout[:26]) == (0, "own: 7 cases in 2 regions,")
     facts = json.loads(run("info", "--dataset", "own", "--json").stdout)
     assert [facts[name] for name in ("regions", "cases", "deaths")] == [2, 7, 1]
@@ -43,7 +45,11 @@ def test_every_layers_flag_exists():
 @pytest.mark.parametrize(
     ("row", "advice", "options"),
     [
-        ("03/04/2020,Jena,3", "--answer date-order=day-first", ["--answer", "date-order=day-first"]),
+        (
+            "03/04/2020,Jena,3",
+            "--answer date-order=day-first",
+            ["--answer", "date-order=day-first"],
+        ),
         ("KW 3,Jena,3", "--year YYYY", ["--year", "2018"]),
         ("2020-03-01,München,3", '--match "München=09162"', ["--match", "München=09162"]),
     ],

@@ -53,8 +53,8 @@ def test_bombs_are_refused(look):
 
 
 def test_a_gzip_bomb_that_hides_its_size_is_stopped_on_the_way(look, monkeypatch):
-    monkeypatch.setattr(limits, "PACKING_FREE_BYTES", 1_000_000)
-    content = gzip.compress(CASES.encode() + b"\n" * 3_000_000) + gzip.compress(b"\n")
+    monkeypatch.setattr(limits, "PACKING_FREE_BYTES", 100_000)
+    content = gzip.compress(CASES.encode() + b"\n" * 1_000_000) + gzip.compress(b"\n")
     assert "unpacks to more than" in str(look(cases=content).error)
 
 

@@ -55,7 +55,7 @@ def test_influenza_lands_in_the_districts_that_the_key_file_names(look, read, sa
     keys = pd.read_csv(samples / "survstat/harmfile_germany.tsv", sep="\t", dtype=str)
     keys = keys.set_index("kreis_name_eng")["kreis_token"]
     raw = pd.read_csv(path, sep="\t", encoding="utf-16", skiprows=1, index_col=0)
-    expected = raw.sum().rename(keys)
+    expected = raw.sum().drop("Unknown").rename(keys)
     assert dataset.counts().sum()[expected.index].tolist() == expected.tolist()
     matched = RegionMatcher.of(germany.tables).match(keys.index)
     assert matched.ids == keys.to_dict()
@@ -113,7 +113,9 @@ def test_connectedness_of_larger_regions(read, samples):
     raw = pd.read_csv(path, index_col=["user_region", "friend_region"])["scaled_sci"]
     ties = read(GERMANY, connectedness=path).table("connectedness")
     assert len(ties) == 401**2
-    assert ties.set_index(["origin", "destination"])["value"]["16053", "09162"] == raw["DEG0", "DE21"]
+    assert (
+        ties.set_index(["origin", "destination"])["value"]["16053", "09162"] == raw["DEG0", "DE21"]
+    )
 
 
 def test_haslemere(read, samples):

@@ -56,7 +56,9 @@ def test_an_unstated_projection_is_asked_for(look, read, drawn):
     path = drawn("zip", FRAME.to_crs(25832), swap={".prj": None})
     assert look(cases=CASES, shapes=path).question.key == "projection"
     assert same_outlines(read(cases=CASES, shapes=path, answers={"projection": "25832"}))
-    assert "does not fit" in str(look(cases=CASES, shapes=path, answers={"projection": "4326"}).error)
+    assert "does not fit" in str(
+        look(cases=CASES, shapes=path, answers={"projection": "4326"}).error
+    )
 
 
 def test_shapes_without_data_overlaps_and_regions_without_shapes_are_reported(read, drawn):
@@ -74,7 +76,9 @@ def test_shapes_without_data_overlaps_and_regions_without_shapes_are_reported(re
 
 def test_a_crossed_outline_is_mended(read, drawn):
     bow = shapely.Polygon([(9, 50), (9.5, 50.5), (9.5, 50), (9, 50.5)])
-    dataset = read(cases=CASES, shapes=drawn("geojson", FRAME.set_geometry([bow, FRAME.geometry[1]])))
+    dataset = read(
+        cases=CASES, shapes=drawn("geojson", FRAME.set_geometry([bow, FRAME.geometry[1]]))
+    )
     assert shapely.is_valid(shapely.from_wkb(dataset.table("shapes")["geometry"].to_numpy())).all()
     assert "mended: 1" in report(dataset)
 
