@@ -1,6 +1,6 @@
 """The Contacts page: whether contacts are warning us before cases do."""
 
-from covdash.callbacks.contacts import index, reproduction, warning
+from covdash.callbacks.contacts import index, reproduction, surveys, warning
 from covdash.i18n import Message
 from covdash.ui.page import Page
 
@@ -8,7 +8,7 @@ PAGE = Page(
     "contacts",
     Message("Contacts"),
     Message("Are contacts warning us before cases do?"),
-    tabs=[warning.TAB, index.TAB],
+    tabs=[warning.TAB, index.TAB, surveys.TAB],
     finding=warning.FINDING,
     briefed=["r-now"],
     layers=[reproduction.LAYER, index.LAYER],

@@ -172,7 +172,7 @@ def _weekend(table: Table, dates: pd.Series) -> pd.Series:
 def _waves(labels: pd.Series, dates: pd.Series) -> pd.Series:
     """The file's own numbers, or else the names counted in the order of their dates."""
     named = labels.mask(labels == "")
-    if named.dropna().str.fullmatch(r"\d{1,6}").all():
+    if named.dropna().str.fullmatch(r"[1-9]\d{0,5}").all():
         return named.astype(float)
     return named.map(dates.groupby(named).median().rank(method="first")).astype(float)
 
@@ -183,7 +183,7 @@ def _homes(table: Table, matcher: RegionMatcher) -> pd.Series:
     if unmatched := [*matches.unknown, *matches.ambiguous]:
         table.reading.note(
             Message(
-                "Places of residence that were not recognised, and so are not weighted by: {names}.",
+                "Not recognised as a place of residence, so not used for weighting: {names}.",
                 names=unmatched[:5],
             )
         )

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
-
 from covdash.data.readers import r_data
 from covdash.data.readers.files import File, as_file, members
 from covdash.data.readers.matching import plain_id
