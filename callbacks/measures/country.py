@@ -4,10 +4,10 @@ from datetime import date
 
 import pandas as pd
 
-from covdash.callbacks.measures.settings import country_spec
+from covdash.callbacks.measures.settings import country_spec, measure_choices
 from covdash.figures import seird as figures
 from covdash.figures import seird_tables as tables
-from covdash.i18n import Message, format_value, tr
+from covdash.i18n import Message, tr
 from covdash.models.result import Result
 from covdash.models.seird.reading import leading_r
 from covdash.ui.content import Content
@@ -37,21 +37,10 @@ def _r_on_day(ctx: Context, result: Result) -> pd.DataFrame:
     return _on_level(ctx, r[(r["start"] <= day) & (day <= r["end"])])
 
 
-def _measures(ctx: Context) -> dict[date, str]:
-    inside = (m for m in ctx.view.measures if ctx.view.start < m.date <= ctx.view.end)
-    names: dict[date, str] = {}
-    for measure in sorted(inside, key=lambda m: (m.date, m.region is not None)):
-        where = f" ({ctx.region_name(measure.region)})" if measure.region else ""
-        names.setdefault(measure.date, ctx.measure_name(measure) + where)
-    return names
-
-
 MEASURE = Choice(
     "measure",
     Message("NPI date"),
-    lambda ctx: {
-        str(day): f"{format_value(day, 'short')}  {name}" for day, name in _measures(ctx).items()
-    },
+    lambda ctx: {str(day): label for day, label in measure_choices(ctx).items()},
 )
 
 
@@ -74,7 +63,7 @@ def draw_change_map(ctx: Context) -> Content:
         "changes"
     ]
     rows = _on_level(ctx, changes[changes["date"] == pd.Timestamp(day)])
-    shown = tables.change_map(rows, _level(ctx), day, _measures(ctx)[day])
+    shown = tables.change_map(rows, _level(ctx), day, measure_choices(ctx)[day])
     return Content(texts.change_map(rows, day), map=shown)
 
 

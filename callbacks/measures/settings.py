@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 from covdash.data.measures import Measure
 from covdash.errors import InputError
-from covdash.i18n import Message
+from covdash.i18n import Message, format_value
 from covdash.models.result import Result
 from covdash.models.seird import SeirdSpec
 from covdash.models.seird.priors import ALLOWED, DEFAULT_PRIORS, Prior
@@ -75,6 +76,17 @@ def country_spec(ctx: Context) -> SeirdSpec:
     """Every region, each with the measures that hold in it."""
     regional = tuple(measure for measure in ctx.view.measures if measure.region)
     return replace(spec_of(ctx, ()), all=True, local_npi=regional)
+
+
+def measure_choices(ctx: Context) -> dict[date, str]:
+    """A label for each NPI date in the window, wherever it holds."""
+    inside = (m for m in ctx.view.measures if ctx.view.start < m.date <= ctx.view.end)
+    labels: dict[date, str] = {}
+    for measure in sorted(inside, key=lambda m: (m.date, m.region is not None)):
+        where = f" ({ctx.region_name(measure.region)})" if measure.region else ""
+        name = ctx.measure_name(measure) + where
+        labels.setdefault(measure.date, f"{format_value(measure.date, 'short')}  {name}")
+    return labels
 
 
 def outbreaks(ctx: Context) -> tuple[Measure, ...]:

@@ -116,6 +116,8 @@ def _file(request: Request, stored: bytes, cache: bool, keep: tuple[str, ...]) -
 def _fit_parts(
     parts: Sequence[Request], keep: tuple[str, ...], cache: bool, scheduler: str | None
 ) -> list[Result]:
+    if len(parts) == 1:  # It may be a batch itself, which then reports and uses the cluster.
+        return [answer(parts[0], cache=cache, scheduler=scheduler, keep=keep)]
     distinct = {part.key: part for part in parts}
     done = {key: found for key, p in distinct.items() if cache and (found := lookup(p, keep))}
     waiting = [part for key, part in distinct.items() if key not in done]
@@ -140,8 +142,8 @@ def _collect(
     return [done[part.key] for part in parts]
 
 
-def _compute_on_worker(dataset: Dataset, spec: Spec) -> bytes:
-    return _compute(Request.of(dataset, spec), cache=False, scheduler=None)
+def _compute_on_worker(request: Request) -> bytes:
+    return _compute(request, cache=False, scheduler=None)
 
 
 def _run_here(

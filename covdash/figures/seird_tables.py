@@ -102,12 +102,16 @@ def ranking(rows: pd.DataFrame, name_of: Callable[[str], str]) -> Table:
     return Table(shown, columns, region="region", searchable=True)
 
 
-def _notes(rows: pd.DataFrame, style: str) -> pd.Series:
+def interval_notes(rows: pd.DataFrame, style: str) -> pd.Series:
+    """Each row's interval, for a map's tooltips."""
     table = Table(rows, [])
     lower, upper = (table.texts(Column(bound, "", style)) for bound in _BOUNDS)
     pattern = tr("95% interval: {lower} to {upper}", lower="{0}", upper="{1}")
-    intervals = pd.Series(map(pattern.format, lower, upper), rows.index, dtype=str)
-    return intervals.where(rows["flag"] == "", rows["note"])
+    return pd.Series(map(pattern.format, lower, upper), rows.index, dtype=str)
+
+
+def _notes(rows: pd.DataFrame, style: str) -> pd.Series:
+    return interval_notes(rows, style).where(rows["flag"] == "", rows["note"])
 
 
 def r_map(rows: pd.DataFrame, level: str, day: date) -> MapData:

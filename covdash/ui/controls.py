@@ -1,6 +1,6 @@
 """Dash controls. Each is named for the URL parameter that it changes."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -76,6 +76,7 @@ def control(ctx: Context, option: Option[Any], place: str = "") -> Component:
         value,
         place,
         label=label,
+        maxDate=str(ctx.dataset.last_date + timedelta(option.days_ahead)),
         clearable=True,
         clearButtonProps={"aria-label": tr("Clear")},
         style={"--field-width": "128px"},

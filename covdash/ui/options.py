@@ -108,6 +108,8 @@ class Day(Option[date | None]):
     """A date, which the user may clear. The spec that takes it checks its range."""
 
     default: Callable[["Context"], date | None] = lambda ctx: None
+    # How far past the data's last day the calendar reaches.
+    days_ahead: int = 0
 
     def fallback(self, ctx: "Context") -> date | None:
         return self.default(ctx)

@@ -14,9 +14,10 @@ __all__ = ["MODEL", "SeirdSpec", "fit"]
 
 
 def warm() -> None:
-    from covdash.models.seird import single
+    from covdash.models.seird import single, stepping
 
     single.warm()
+    stepping.warm()
 
 
 def fit(dataset: Dataset, spec: SeirdSpec) -> Result:
@@ -31,6 +32,7 @@ def fit(dataset: Dataset, spec: SeirdSpec) -> Result:
 MODEL = Model(
     SeirdSpec,
     Batch(batch.parts, batch.combine, single=fit, keep=batch.KEEP),
+    version=2,
     extras={
         "efast": Batch(sensitivity.parts, sensitivity.efast),
         "suggestions": suggestions.suggest,

@@ -10,10 +10,11 @@ from covdash.data.dataset import Dataset
 from covdash.i18n import Message
 from covdash.models.result import Result, diagnostics
 from covdash.models.seird import flags
-from covdash.models.seird.spec import SeirdSpec
+from covdash.models.seird.projection import BATCH_DRAWS, aligned_draws
+from covdash.models.seird.spec import SeirdSpec, no_cases
 
 _STACKED = ("estimates", "periods", "changes", "g_tests")
-KEEP = (*_STACKED, "diagnostics", "_curve")
+KEEP = (*_STACKED, "diagnostics", "_curve", "_draws")
 _PER_REGION = ("converged", "max_rhat", "min_ess", "coverage")
 
 
@@ -37,6 +38,8 @@ def spec_for(dataset: Dataset, spec: SeirdSpec, region: str) -> SeirdSpec:
 
 def parts(dataset: Dataset, spec: SeirdSpec) -> list[SeirdSpec]:
     cases = _cases(dataset, spec)
+    if len(cases) and not cases.any():
+        raise no_cases(dataset, spec)
     return [spec_for(dataset, spec, region) for region in cases.index[cases > 0]]
 
 
@@ -66,6 +69,9 @@ def combine(dataset: Dataset, spec: SeirdSpec, results: Sequence[Result]) -> Res
     )
     if spec.all:
         tables["summed"] = _summed(dataset, fits)
+        # In the order of `periods`, so that a scenario reads one result instead of hundreds.
+        draws = [aligned_draws(fit["_draws"], BATCH_DRAWS) for fit in results]
+        tables["_draws"] = pd.concat(draws, ignore_index=True)
 
     warnings = []
     if stuck := list(regions.index[regions["flag"] == flags.NOT_CONVERGED]):

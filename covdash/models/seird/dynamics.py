@@ -34,6 +34,16 @@ def _plus(x: Lanes, factor: float, y: Lanes) -> Lanes:
 
 
 @inlined
+def rk4(state: Lanes, rates: Lanes, beta: Lanes, forcing: Lanes, h: float) -> Lanes:
+    """The state ``h`` days later."""
+    k1 = _slope(state, rates, beta, forcing)
+    k2 = _slope(_plus(state, h / 2, k1), rates, beta, forcing)
+    k3 = _slope(_plus(state, h / 2, k2), rates, beta, forcing)
+    k4 = _slope(_plus(state, h, k3), rates, beta, forcing)
+    return _plus(_plus(state, h / 6, _plus(k1, 2.0, _plus(k2, 1.0, k3))), h / 6, k4)
+
+
+@inlined
 def _read(states: np.ndarray, step: int) -> Lanes:
     row = 4 * step
     return load(states, row), load(states, row + 1), load(states, row + 2), load(states, row + 3)
@@ -59,11 +69,7 @@ def solve(problem: Problem, work: Work) -> None:
         beta = load(values, at.BETA + problem.period[day])
         forcing = load(work.daily, day * at.DAILY_ROWS + at.FORCING)
         for step in range(day * problem.substeps, (day + 1) * problem.substeps):
-            k1 = _slope(state, rates, beta, forcing)
-            k2 = _slope(_plus(state, h / 2, k1), rates, beta, forcing)
-            k3 = _slope(_plus(state, h / 2, k2), rates, beta, forcing)
-            k4 = _slope(_plus(state, h, k3), rates, beta, forcing)
-            state = _plus(_plus(state, h / 6, _plus(k1, 2.0, _plus(k2, 1.0, k3))), h / 6, k4)
+            state = rk4(state, rates, beta, forcing, h)
             _write(states, step + 1, state)
 
 

@@ -1,7 +1,5 @@
 """The tables about parameters: the periods, the estimates, and the change at each NPI."""
 
-from datetime import timedelta
-
 import numpy as np
 import pandas as pd
 
@@ -27,8 +25,7 @@ def period_table(seen: Observations, spec: SeirdSpec, problem: Problem) -> pd.Da
     last = table["days"].cumsum().to_numpy()
     total = np.append(0, seen.daily_cases.cumsum())
     informing = total[last] - total[np.maximum(last - table["days"].to_numpy() - 7, 0)]
-    needed = max(flags.MIN_DAYS, 2 * seen.step_days)
-    recent = table["acts_from"] > pd.Timestamp(seen.window.end - timedelta(needed - 1))
+    recent = table["acts_from"] > pd.Timestamp(flags.last_judged(seen.window.end, seen.step_days))
     table["flag"] = np.select(
         [recent, informing < flags.MIN_CASES], [flags.TOO_RECENT, flags.FEW_CASES], ""
     )
@@ -108,16 +105,16 @@ def change_table(values: np.ndarray, periods: pd.DataFrame) -> pd.DataFrame:
 
 
 def draw_table(solution: Solution, problem: Problem) -> pd.DataFrame:
-    """The thinned draws, with the states before the first day and after the last."""
+    """The thinned draws, with the state on the first day and each outbreak's pulse."""
     values, count = solution.values, len(problem.depleted)
     columns = {name: values[row] for name, row in RATES.items()}
     columns["seed"] = values[at.SEED]
-    shape = np.exp(values[at.LOG_CASE_SHAPE])
-    columns["dispersion"] = np.full_like(shape, np.inf) if problem.poisson else shape
     for j, r in enumerate(reproduction(values, count)):
         columns[f"R_{j + 1}"], columns[f"beta_{j + 1}"] = r, values[at.BETA + j]
-    for when, state in (("start", solution.states[0]), ("end", solution.states[-1])):
-        columns.update({f"{name}_{when}": x for name, x in zip("SEIN", state, strict=True)})
+    columns.update({f"{name}_start": x for name, x in zip("SEIN", solution.states[0], strict=True)})
+    for row, x in enumerate(values[at.BETA + count :]):
+        pulse, part = divmod(row, at.PULSE_ROWS)
+        columns[f"pulse_{at.PULSE_PARTS[part]}_{pulse + 1}"] = x
     return pd.DataFrame(columns)
 
 

@@ -1,5 +1,7 @@
 """Why an estimate should not be trusted: the values of the ``flag`` column. Empty means sound."""
 
+from datetime import date, timedelta
+
 NO_CASES = "no_cases"
 TOO_RECENT = "too_recent"
 FEW_CASES = "few_cases"
@@ -12,3 +14,8 @@ MIN_CASES = 40
 MIN_DAYS = 7
 # Above this correlation between one week's residual and the next, the periods are too coarse.
 MAX_AUTOCORRELATION = 0.6
+
+
+def last_judged(fitted_until: date, step_days: int) -> date:
+    """The last day on which a period can begin to act without being ``TOO_RECENT``."""
+    return fitted_until - timedelta(max(MIN_DAYS, 2 * step_days) - 1)

@@ -1,5 +1,6 @@
 """What the kernels are given: the data of one fit, and the order of its parameters."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ WEEKDAY = 9  # seven rows, from Monday
 BETA = 16  # one row per period, then PULSE_ROWS rows per outbreak
 PULSE_SIZE, PULSE_PEAK, PULSE_WIDTH, PULSE_SPILL = range(4)
 PULSE_ROWS = 4
+PULSE_PARTS = ("size", "peak", "width", "spill")
 
 # An outbreak can add cases from this many days before its date to this many after.
 PULSE_BEFORE, PULSE_AFTER = 35, 42
@@ -20,6 +22,13 @@ PULSE_BEFORE, PULSE_AFTER = 35, 42
 # Rows per day of the work array ``daily``. D_X is the log-likelihood's derivative by X.
 FORCING, OUTBREAK, CASES, DEATHS, D_FORCING, D_CASES, D_DEATHS, D_E, D_I = range(9)
 DAILY_ROWS = 9
+
+_LONGEST_STEP = 0.6  # of the solver, in units of the fastest rates' time scale
+
+
+def substeps_for(total_rate: float) -> int:
+    """The solver's steps per day, if alpha + gamma + kappa + mu is at most ``total_rate``."""
+    return max(2, math.ceil(total_rate / _LONGEST_STEP))
 
 
 class Problem(NamedTuple):

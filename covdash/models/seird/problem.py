@@ -17,7 +17,6 @@ RATES = {"alpha": at.ALPHA, "gamma": at.GAMMA, "kappa": at.KAPPA, "mu": at.MU, "
 _LOG_SHAPE = (math.log(0.01), math.log(1e4), 3.0)
 _SHAPE_TERMS = 56
 _SEED_SD, _WEEKDAY_SD = 2.5, 0.5  # on the log scale
-_LONGEST_STEP = 0.6  # of the solver, in units of the fastest rates' time scale
 
 
 def build_problem(seen: Observations, spec: SeirdSpec) -> Problem:
@@ -38,7 +37,7 @@ def build_problem(seen: Observations, spec: SeirdSpec) -> Problem:
         population=seen.population,
         susceptible=susceptible,
         depleted=np.minimum(np.maximum.accumulate(depleted), 0.9),
-        substeps=max(2, math.ceil(limits[: at.ETA, 1].sum() / _LONGEST_STEP)),
+        substeps=at.substeps_for(limits[: at.ETA, 1].sum()),
         poisson=spec.likelihood == "poisson",
         deaths_lag=spec.deaths == "death",
         limits=limits,

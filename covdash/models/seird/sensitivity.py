@@ -9,7 +9,7 @@ import pandas as pd
 from covdash import progress
 from covdash.data.dataset import Dataset
 from covdash.models.result import Result
-from covdash.models.seird.projection import Ensemble
+from covdash.models.seird.projection import growth_rate
 from covdash.models.seird.spec import SeirdSpec
 
 _HARMONICS = 4
@@ -54,18 +54,20 @@ def efast(dataset: Dataset, spec: SeirdSpec, results: Sequence[Result]) -> Resul
 
 def _totals(fit: Result, values: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """The window's cases and deaths for each set of parameters."""
+    from covdash.models.seird.stepping import Stepper
+
     alpha, gamma, kappa, mu = (values[name] for name in ("alpha", "gamma", "kappa", "mu"))
     a, g, days = alpha + kappa, gamma + mu, fit["_days"]
-    start = Ensemble.of([fit], 1, "start")
-    susceptible, people = start.state[:3].sum(), start.state[3].item()
-    growth = np.sqrt((a - g) ** 2 / 4 + a * g * values["R_1"] * susceptible / people) - (a + g) / 2
+    start = fit["_draws"].iloc[0]
+    susceptible, people = start[["S_start", "E_start", "I_start"]].sum(), start["N_start"]
+    growth = growth_rate(values["R_1"] * susceptible / people, a, g)
     e, i = values["seed"] / alpha, values["seed"] / (growth + g)
     state = np.array([susceptible - e - i, e, i, np.full_like(e, people)])
-    model = replace(start, alpha=alpha, gamma=gamma, kappa=kappa, mu=mu)
+    step = Stepper(np.array([alpha, a, g, mu]))
     cases, deaths = np.full_like(e, days["outbreak"].sum()), np.zeros_like(e)
     for day, (period, forcing) in enumerate(zip(days["period"], days["forcing"], strict=True)):
         progress.report(day / len(days))
         cases += alpha * state[1]
         deaths += mu * state[2]
-        state = model.step(state, values[f"R_{period}"] * a * g / alpha, forcing)
+        state = step(state, values[f"R_{period}"] * a * g / alpha, forcing)
     return {"cases": cases, "deaths": deaths} if mu.any() else {"cases": cases}

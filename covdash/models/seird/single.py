@@ -9,7 +9,6 @@ import pandas as pd
 from covdash import progress
 from covdash.data.dataset import Dataset
 from covdash.data.measures import Periods
-from covdash.errors import InputError
 from covdash.i18n import Message
 from covdash.models.result import Result, diagnostics
 from covdash.models.seird import curves, estimates, flags
@@ -19,7 +18,7 @@ from covdash.models.seird.convergence import MAX_RHAT, MIN_ESS
 from covdash.models.seird.observations import UNKNOWN_POPULATION, Observations, observe
 from covdash.models.seird.problem import build_problem, first_guess, free_rows
 from covdash.models.seird.sampler import sample
-from covdash.models.seird.spec import SeirdSpec
+from covdash.models.seird.spec import SeirdSpec, no_cases
 
 _SEED = 2020
 _KEPT_MOVES = 25  # of each chain, for the bands and the table of draws
@@ -37,13 +36,7 @@ def warm() -> None:
 def fit_one(dataset: Dataset, spec: SeirdSpec) -> Result:
     seen = observe(dataset, spec)
     if not seen.cases.any():
-        raise InputError(
-            "Too few cases: {regions} reported no cases from {start} to {end}. Choose a longer "
-            "window, or add neighbouring districts.",
-            regions=dataset.regions.names(spec.regions or [dataset.regions.nation]),
-            start=seen.window.start,
-            end=seen.window.end,
-        )
+        raise no_cases(dataset, spec)
     progress.report(0.0, Message("Estimating R in each period"))
     problem, rng = build_problem(seen, spec), np.random.default_rng(_SEED)
     chains = Chains(problem, free_rows(problem))
@@ -90,7 +83,6 @@ def fit_one(dataset: Dataset, spec: SeirdSpec) -> Result:
             {
                 "date": seen.days,
                 "period": problem.period + 1,
-                "neighbours": problem.neighbours,
                 "outbreak": solution.daily[:, at.OUTBREAK].mean(axis=1),
                 "forcing": solution.daily[:, at.FORCING].mean(axis=1),
             }

@@ -25,8 +25,8 @@ def parse_dated(text: str) -> Measure:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SeirdSpec(Spec):
-    """Several regions are pooled, unless ``compare`` or ``all`` gives each its own fit."""
+class FitSettings(Spec):
+    """What a SEIRD fit shares with the models that build on it."""
 
     likelihood: str = option(
         "negbin", "--likelihood", "negbin has a weekday factor; poisson is the paper's.",
@@ -44,9 +44,6 @@ class SeirdSpec(Spec):
         (), "--outbreak", "A local outbreak whose cases surge near this day. Repeat it for more.",
         parse=parse_dated, repeated=True, metavar="DAY[@ID]",
     )  # fmt: skip
-    weights: str = option(
-        weights.NONE, "--weights", "Include infections imported from these neighbours.", metavar="W"
-    )
     deaths: str = option(
         "auto", "--deaths", "Whether deaths are dated by their case's report or by the day of "
         "death (the paper's way), or left out. auto follows the dataset.", choices=DEATHS,
@@ -55,6 +52,15 @@ class SeirdSpec(Spec):
         (), "--prior", "Limits for R, alpha, gamma, kappa, mu or eta. Repeat it for more.",
         parse=parse_prior, repeated=True, metavar="NAME=LOW:HIGH",
     )  # fmt: skip
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeirdSpec(FitSettings):
+    """R in each NPI period. Regions are pooled, unless ``compare`` or ``all`` is set."""
+
+    weights: str = option(
+        weights.NONE, "--weights", "Include infections imported from these neighbours.", metavar="W"
+    )
     compare: bool = option(False, "--compare", "Fit each --region by itself instead of pooled.")
     all: bool = option(
         False, "--all", "Fit every finest region, state and the nation (within --region, if given)."
@@ -160,6 +166,17 @@ class SeirdSpec(Spec):
                 "The SEIRD model takes at most {most} outbreaks in one fit. Delete some.",
                 most=MAX_OUTBREAKS,
             )
+
+
+def no_cases(dataset: Dataset, spec: SeirdSpec) -> InputError:
+    window = spec.fitted_window(dataset)
+    return InputError(
+        "Too few cases: {regions} reported no cases from {start} to {end}. Choose a longer "
+        "window, or add neighbouring districts.",
+        regions=dataset.regions.names(spec.regions or [dataset.regions.nation]),
+        start=window.start,
+        end=window.end,
+    )
 
 
 def _relevant(dataset: Dataset, dated: tuple[Measure, ...], spec: Spec) -> tuple[Measure, ...]:

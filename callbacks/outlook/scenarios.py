@@ -1,0 +1,224 @@
+"""The Scenarios tab: what a cut in contacts, or an earlier measure, would do here and elsewhere."""
+
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, timedelta
+
+import pandas as pd
+
+from covdash.callbacks.measures.settings import DELAY, country_spec, measure_choices
+from covdash.data.incidence import PER, weekly_sums
+from covdash.figures import scenario as figures
+from covdash.i18n import Message, tr
+from covdash.models.result import Result
+from covdash.models.scenario import Plan, ScenarioSpec
+from covdash.models.scenario import spec as limits
+from covdash.models.seird import flags
+from covdash.ui.content import Action, Content
+from covdash.ui.context import Context
+from covdash.ui.options import Choice, Day, Number
+from covdash.ui.page import Panel, Tab
+from covdash.ui.texts import scenario as texts
+
+_CUT = "cut"
+_PERCENT_RANGE = {"lowest": 0, "highest": 100, "step": 5}
+
+
+def _questions(ctx: Context) -> dict[str, str]:
+    """A cut, or any measure that lies far enough inside the window to be moved and judged."""
+    view = ctx.view
+    judged = flags.last_judged(min(view.end, ctx.dataset.complete_until), ctx.dataset.step_days)
+    movable = {
+        str(day): tr("Earlier: {measure}", measure=label)
+        for day, label in measure_choices(ctx).items()
+        if day + timedelta(round(ctx.get(DELAY))) <= judged
+    }
+    return {_CUT: tr("Contacts are cut"), **movable}
+
+
+def _moved(ctx: Context) -> date | None:
+    return None if ctx.get(WHAT) == _CUT else date.fromisoformat(ctx.get(WHAT))
+
+
+def _usual_weeks(ctx: Context) -> float:
+    if _moved(ctx):
+        return limits.WEEKS_AFTER_MEASURE
+    return min(round(ctx.get(DURATION)) + limits.WEEKS_AFTER_CUT, limits.MOST_WEEKS)
+
+
+WHAT = Choice("what-if", Message("What if"), _questions)
+PERCENT = Number("cut", Message("Cut (%)"), 30, **_PERCENT_RANGE)
+STATE_PERCENT, NATION_PERCENT = (
+    Number(key, label, lambda ctx: ctx.get(PERCENT), **_PERCENT_RANGE)
+    for key, label in (
+        ("cut-state", Message("Cut if in the state (%)")),
+        ("cut-everywhere", Message("Cut if everywhere (%)")),
+    )
+)
+FIRST_DAY = Day(
+    "cut-from", Message("From"), lambda ctx: ctx.view.end + timedelta(1), limits.MOST_DAYS_AHEAD
+)
+DURATION = Number("cut-weeks", Message("Weeks"), 3, 1, limits.MOST_WEEKS)
+EARLIER_DAYS = Number("days-earlier", Message("Days earlier"), 7, 1, limits.MOST_DAYS_EARLIER)
+WEEKS = Number("follow-weeks", Message("Weeks to follow"), _usual_weeks, 1, limits.MOST_WEEKS)
+MIXING = Number("mixing", Message("Contacts outside the district (%)"), 20, 0, 90, 5)
+DETAIL = Choice(
+    "scenario-detail",
+    Message("Fits"),
+    {"pooled": Message("Distant districts pooled"), "all": Message("Every district by itself")},
+)
+
+
+def _areas(ctx: Context) -> list[tuple[str, ...]]:
+    return limits.areas_around(ctx.dataset, tuple(sorted(ctx.view.regions)))
+
+
+def _area_names(ctx: Context) -> dict[str, str]:
+    """By the name that the result's tables give each area."""
+    first, *wider = _areas(ctx)
+    names = {"+".join(area): texts.area([ctx.region_name(id_) for id_ in area]) for area in wider}
+    return {"+".join(first): ctx.place, **names}
+
+
+AREA = Choice("scenario-area", Message("Cases in"), _area_names)
+
+
+def _spec(ctx: Context) -> ScenarioSpec:
+    areas = _areas(ctx)
+    percents = [ctx.get(STATE_PERCENT)] * len(areas)
+    percents[-1], percents[0] = ctx.get(NATION_PERCENT), ctx.get(PERCENT)
+    spec = ScenarioSpec(
+        **limits.settings_of(country_spec(ctx)),
+        regions=ctx.view.regions,
+        plans=tuple(map(Plan, areas, percents)),
+        weeks=round(ctx.get(WEEKS)),
+        weights=ctx.view.weights,
+        commuting=ctx.view.commuting,
+        mixing_percent=ctx.get(MIXING),
+        all=ctx.get(DETAIL) == "all",
+    )
+    if moved := _moved(ctx):
+        return replace(spec, earlier=moved, earlier_days=round(ctx.get(EARLIER_DAYS)))
+    return replace(spec, first_day=ctx.get(FIRST_DAY), duration_days=7 * round(ctx.get(DURATION)))
+
+
+def _fit(ctx: Context) -> tuple[Result, dict[int, str]]:
+    """The result, and the name of each scenario."""
+    spec = _spec(ctx)
+    if spec.all:  # Asked for by itself, so that it goes on while the user edits the scenario.
+        ctx.fit(spec.country, slow=True)
+    result = ctx.fit(spec)
+    return result, texts.names(result, _area_names(ctx), ctx.dataset.regions.nation)
+
+
+def draw_course(ctx: Context) -> Content:
+    (result, names), area = _fit(ctx), ctx.get(AREA)
+    place, ids = _area_names(ctx)[area], area.split("+")
+    if flag := figures.flag_of(result, area):
+        return Content(texts.no_number(flag, place))
+    rows = result["incidence"][result["incidence"]["region"] == area]
+    known = min(ctx.dataset.complete_until, rows["date"].max().date())
+    reported = weekly_sums(ctx.dataset, ids) * PER / ctx.dataset.population()[
+        ctx.dataset.regions.members(ids)
+    ].sum()  # fmt: skip
+    reported.index += pd.Timedelta(days=ctx.dataset.step_days - 1)
+    return Content(
+        texts.course(result, area, place, names),
+        chart=figures.incidence(result, rows, names, reported[rows["date"].min() : str(known)]),
+        notes=result.warnings,
+    )
+
+
+def draw_comparison(ctx: Context) -> Content:
+    (result, names), area = _fit(ctx), ctx.get(AREA)
+    places = _area_names(ctx)
+    shown = {key: places[key] for key in (area, list(places)[-1])}
+    hint = tr("Select a district to compare a local cut with one in its state and everywhere.")
+    return Content(
+        texts.averted(result, area, places[area], names),
+        text=[texts.premise(result), *([] if ctx.view.regions or _moved(ctx) else [hint])],
+        table=figures.comparison(result, names, shown),
+    )
+
+
+def _scenarios(ctx: Context) -> dict[str, str]:
+    *nearer, country = _area_names(ctx).items()
+    return {**dict(nearer), country[0]: tr("Everywhere")}
+
+
+WHERE = Choice("scenario-map", Message("Acting in"), _scenarios)
+
+
+def draw_map(ctx: Context) -> Content:
+    ctx.dataset.require("shapes")
+    result, names = _fit(ctx)
+    table, number = result["scenarios"], 1
+    with suppress(ValueError):  # The place may have no scenario, if the measure never held there.
+        number = table["where"].tolist().index(ctx.get(WHERE))
+    finer = Action(tr("Fit every district (about a minute)"), {DETAIL.key: "all"})
+    return Content(
+        texts.spill_over(result, number, list(_area_names(ctx))[-1]),
+        map=figures.averted_map(result, number, ctx.dataset.regions.finest, names[number]),
+        actions=[] if ctx.get(DETAIL) == "all" else [finer],
+    )
+
+
+COMPARISON = Panel(
+    "scenario-comparison",
+    Message("Scenarios side by side (model projections)"),
+    draw_comparison,
+    Message(
+        "These are model projections, not forecasts. They take the SEIRD fits of the Measures "
+        "page, and assume that nothing changes but what the scenario says. The ranges hold the "
+        "uncertainty of the fits alone.\n\n"
+        "A cut lowers the contacts of an area's people by the same share, on top of the measures "
+        "in force. The model does not know which rule would achieve that. An earlier measure moves "
+        "the whole change in R that followed its date, whatever caused it.\n\n"
+        "Person-days are inhabitants times days, however strict the cut. Cases averted are counted "
+        "until the last day followed; some of them may only come later."
+    ),
+    width=12,
+    options=[AREA],
+)
+COURSE = Panel(
+    "scenario-course",
+    Message("Projected incidence"),
+    draw_course,
+    Message(
+        "The dark line is the model with no change: after the data end, the last period's contact "
+        "rate goes on. Its band is the 95% interval. Growth that a small district's data leave "
+        "unsure is drawn towards that of the other regions. Each other line is a scenario. It "
+        "departs some days after the start, by the delay under 'More settings'.\n\n"
+        "The differences between the lines are firmer than their level. For the most likely number "
+        "of cases in the coming weeks, use the forecast."
+    ),
+    width=7,
+    height=270,
+)
+SPILL_OVER = Panel(
+    "scenario-map",
+    Message("Where cases are averted"),
+    draw_map,
+    Message(
+        "Districts infect each other along the two weight matrices, so a local cut also helps the "
+        "neighbours, and is weakened by infections from them. How many contacts cross a district's "
+        "border is an assumption: try others under 'More settings'.\n\n"
+        "To answer quickly, the selection's closest neighbours are fitted together, and so is the "
+        "rest of each state. Districts that are fitted together share a colour. Grey ones have no "
+        "cases."
+    ),
+    width=5,
+    height=270,
+    options=[WHERE],
+)
+
+_CUT_ONLY = (PERCENT, FIRST_DAY, DURATION, STATE_PERCENT, NATION_PERCENT)
+
+TAB = Tab(
+    "scenarios",
+    Message("Scenarios"),
+    [COMPARISON, COURSE, SPILL_OVER],
+    options=[WHAT, PERCENT, FIRST_DAY, DURATION, EARLIER_DAYS],
+    advanced=[STATE_PERCENT, NATION_PERCENT, WEEKS, MIXING, DELAY, DETAIL],
+    offers=lambda ctx, option: option not in (_CUT_ONLY if _moved(ctx) else (EARLIER_DAYS,)),
+)
