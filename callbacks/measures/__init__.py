@@ -18,12 +18,14 @@ PAGE = Page(
             Message("R and its changes"),
             [effects.R_BY_PERIOD, effects.CASES, effects.CHANGES, dates.SUGGESTIONS],
             options=[DELAY, SEVERAL],
+            offers=lambda ctx, option: option != SEVERAL or len(ctx.view.regions) > 1,
         ),
         Tab(
             "regions",
             Message("All regions"),
-            [country.R_MAP, country.CHANGE_MAP, country.RANKING, country.SUMMED],
+            [country.OFFER, country.R_MAP, country.CHANGE_MAP, country.RANKING, country.SUMMED],
             options=[DELAY],
+            shows=country.shows,
         ),
         Tab("dates", Message("Calendar and outbreaks"), [dates.CALENDAR, dates.OUTBREAKS]),
         Tab(

@@ -4,22 +4,61 @@ from datetime import date
 
 import pandas as pd
 
+from covdash.backend.fitting import lookup
+from covdash.backend.request import Request
 from covdash.callbacks.measures.settings import country_spec, measure_choices
+from covdash.errors import InputError
 from covdash.figures import seird as figures
 from covdash.figures import seird_tables as tables
 from covdash.i18n import Message, tr
 from covdash.models.result import Result
+from covdash.models.seird import batch
 from covdash.models.seird.reading import leading_r
-from covdash.ui.content import Content
+from covdash.ui.content import Action, Content
 from covdash.ui.context import Context
 from covdash.ui.options import Choice
 from covdash.ui.page import Panel
 from covdash.ui.texts import seird as texts
 
+_JOB = "all-regions"
 
-def _fit(ctx: Context, offer: str) -> Result:
+
+def _fit(ctx: Context) -> Result:
+    offer = tr("Fit every district and state to map R. That takes about a minute, once.")
     return ctx.fit_on_demand(
-        country_spec(ctx), name="all-regions", offer=offer, button=tr("Fit all regions")
+        country_spec(ctx), name=_JOB, offer=offer, button=tr("Fit all regions")
+    )
+
+
+def shows(ctx: Context, panel: Panel) -> bool:
+    """One offer in place of the four panels, until their fit is asked for or in the cache."""
+    waits = ctx.pool is not None and _JOB not in ctx.view.parameters.get("run", [])
+    try:
+        waits = waits and lookup(Request.of(ctx.dataset, country_spec(ctx))) is None
+    except InputError:
+        waits = True
+    return waits == (panel is OFFER)
+
+
+def draw_offer(ctx: Context) -> Content:
+    regions = batch.regions_of(ctx.dataset, country_spec(ctx).resolve(ctx.dataset))
+    text = [
+        tr(
+            "You get a map of R in each period, a map of its change at each NPI date, a ranking, "
+            "and the districts' sum against one fit of the whole country."
+        ),
+        tr(
+            "You can cancel at any time. Finished regions are kept, so it goes on where it stopped."
+        ),
+    ]
+    run = [*ctx.view.parameters.get("run", []), _JOB]
+    return Content(
+        tr(
+            "Fit each of the {count:,} regions by itself. That takes a minute or two.",
+            count=len(regions),
+        ),
+        text=text,
+        actions=[Action(tr("Fit all regions"), {"run": run}, primary=True)],
     )
 
 
@@ -45,8 +84,7 @@ MEASURE = Choice(
 
 
 def draw_r_map(ctx: Context) -> Content:
-    offer = tr("Fit every district and state to map R. That takes about a minute, once.")
-    result = _fit(ctx, offer)
+    result = _fit(ctx)
     rows, day = _r_on_day(ctx, result), ctx.view.day
     return Content(
         texts.r_map(rows, day), map=tables.r_map(rows, _level(ctx), day), notes=result.warnings
@@ -59,16 +97,14 @@ def draw_change_map(ctx: Context) -> Content:
             tr("No NPI date lies in this window. Add one to see how R changed after it.")
         )
     day = date.fromisoformat(ctx.get(MEASURE))
-    changes = _fit(ctx, tr("Fit all regions to see where R changed after each NPI date."))[
-        "changes"
-    ]
+    changes = _fit(ctx)["changes"]
     rows = _on_level(ctx, changes[changes["date"] == pd.Timestamp(day)])
     shown = tables.change_map(rows, _level(ctx), day, measure_choices(ctx)[day])
     return Content(texts.change_map(rows, day), map=shown)
 
 
 def draw_ranking(ctx: Context) -> Content:
-    rows = _r_on_day(ctx, _fit(ctx, tr("Fit all regions to rank them by R.")))
+    rows = _r_on_day(ctx, _fit(ctx))
     table = tables.ranking(rows, ctx.region_name)
     top = table.rows.iloc[0]
     if top["flag"]:
@@ -97,7 +133,7 @@ AREA = Choice("summed-for", Message("Area"), _areas)
 
 
 def draw_summed(ctx: Context) -> Content:
-    summed = _fit(ctx, tr("Fit all regions to compare the districts' sum with one fit."))["summed"]
+    summed = _fit(ctx)["summed"]
     area = ctx.get(AREA)
     rows, place = summed[summed["region"] == area], ctx.region_name(area)
     if rows.empty:
@@ -107,6 +143,7 @@ def draw_summed(ctx: Context) -> Content:
     return Content(texts.summed(rows, observed, place), chart=chart)
 
 
+OFFER = Panel("all-regions", Message("All regions"), draw_offer, width=12)
 R_MAP = Panel(
     "r",
     Message("R by region"),

@@ -47,9 +47,10 @@ def _with_outbreak(ctx: Context, day: date) -> Changes:
 def draw_suggestions(ctx: Context) -> Content:
     found = ctx.fit(spec_of(ctx), "suggestions")["suggestions"]
     headline = texts.suggestions(len(found), ctx.place)
-    more = [Action(tr("Calendar and outbreaks"), {"tab": "dates"})]
+    more = [Action(tr("Calendar and outbreaks"), {"page": "measures/dates"})]
     if found.empty:
-        return Content(headline, actions=more)
+        hint = tr("Known measures of single states and districts can be added from the calendar.")
+        return Content(headline, text=[hint], actions=more)
     rows = []
     for row in found.itertuples():
         day = row.date.date()
@@ -171,6 +172,7 @@ SUGGESTIONS = Panel(
         "A turn can come from a measure, holidays, more testing or chance. Because its date was "
         "picked from the data, the change in R there will look surer than it is."
     ),
+    width=5,
     height=200,
 )
 CALENDAR = Panel(

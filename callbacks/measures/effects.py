@@ -58,6 +58,8 @@ def draw_r(ctx: Context) -> Content:
     place, first = next(iter(fits.items()))
     if len(fits) == 1 and includes_neighbours(first):
         notes.append(texts.imported(first))
+    elif any(map(includes_neighbours, fits.values())):
+        notes.append(tr("R leaves out the infections that the model traces to neighbours."))
     if any(map(immunity_matters, fits.values())):
         notes.append(tr("Many people have had the infection, so R is shown with their immunity."))
     if spec_of(ctx).priors or any(ctx.get(o) != o.fallback(ctx) for o in (LIKELIHOOD, DEATHS)):
@@ -147,5 +149,6 @@ CHANGES = Panel(
         "their behaviour by themselves, testing changes, and measures that lie a few days apart "
         "cannot be told apart. Try other delays to see how firm a result is."
     ),
+    width=7,
     height=235,
 )

@@ -18,7 +18,16 @@ from covdash.ui.options import Choice, Number
 MOST_COMPARED = 6
 
 # The model's own stage E covers the incubation, so this is the usual time from onset to report.
-DELAY = Number("delay", Message("Days until a measure shows in reports"), 5, 0, MAX_DELAY_DAYS)
+_USUAL_DELAY_DAYS = 5
+
+DELAY = Number(
+    "delay",
+    Message("Days until a measure shows in reports"),
+    # Simulated data know their own.
+    lambda ctx: ctx.dataset.meta.extra.get("truth", {}).get("delay_days", _USUAL_DELAY_DAYS),
+    0,
+    MAX_DELAY_DAYS,
+)
 SEVERAL = Choice(
     "several",
     Message("Several districts"),

@@ -1,5 +1,6 @@
 """The Outlook page: alerts, forecasts with their record, and scenarios."""
 
+from covdash.callbacks.outlook import scenarios
 from covdash.i18n import Message
 from covdash.ui.page import Page
 
@@ -7,5 +8,5 @@ PAGE = Page(
     "outlook",
     Message("Outlook"),
     Message("What comes next, and what if we act?"),
-    tabs=[],
+    tabs=[scenarios.TAB],
 )

@@ -118,9 +118,8 @@ def draw_course(ctx: Context) -> Content:
         return Content(texts.no_number(flag, place))
     rows = result["incidence"][result["incidence"]["region"] == area]
     known = min(ctx.dataset.complete_until, rows["date"].max().date())
-    reported = weekly_sums(ctx.dataset, ids) * PER / ctx.dataset.population()[
-        ctx.dataset.regions.members(ids)
-    ].sum()  # fmt: skip
+    people = ctx.dataset.population()[ctx.dataset.regions.members(ids)].sum()
+    reported = weekly_sums(ctx.dataset, ids) * PER / people
     reported.index += pd.Timedelta(days=ctx.dataset.step_days - 1)
     return Content(
         texts.course(result, area, place, names),

@@ -95,7 +95,9 @@ def averted_map(result: Result, scenario: int, level: str, name: str) -> MapData
     return MapData(
         level,
         100 * rows["estimate"],
-        Scale.from_breaks(100 * np.array(_SHARE_BREAKS), theme.SEQUENTIAL if added else theme.BLUES),
+        Scale.from_breaks(
+            100 * np.array(_SHARE_BREAKS), theme.SEQUENTIAL if added else theme.BLUES
+        ),
         tr("Cases added") if added else tr("Cases averted"),
         tr("% of projected cases"),
         subtitle=tr("Model projection: {scenario}", scenario=name),

@@ -13,8 +13,9 @@ from covdash.i18n import format_value, tr
 from covdash.models.result import Result
 from covdash.models.seird.reading import immunity_matters, leading_r, series_of
 
-_R_TICKS = (0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5, 10, 20)
-_CHANGE_TICKS = (-0.95, -0.9, -0.75, -0.5, 0, 1, 3, 9)
+_R_TICKS = (0.05, 0.1, 0.25, 0.5, 1, 2, 4, 8, 16)
+_FINE_R_TICKS = (0.25, 0.5, 0.75, 1, 1.5, 2, 3, 5)
+_CHANGE_TICKS = (-0.98, -0.9, -0.75, -0.5, 0, 1, 3, 9)
 _FINE_CHANGE_TICKS = (-0.75, -0.5, -0.25, 0, 0.5, 1, 2)
 
 
@@ -33,6 +34,7 @@ def r_steps(fits: Mapping[str, Result]) -> Chart:
     """R in each period, on a log axis. A weak estimate leaves a gap that says why."""
     immunity = any(map(immunity_matters, fits.values()))
     chart = Chart.over_time(tr("R with immunity") if immunity else tr("R (infections per case)"))
+    bounds = [1.0]
     for index, (name, fit) in enumerate(fits.items()):
         colour, named = theme.SERIES[index], set()
         along: list[object] = []
@@ -47,6 +49,7 @@ def r_steps(fits: Mapping[str, Result]) -> Chart:
                     chart.shade(edges[0], edges[1], label, colour=tint)
                     named.add(row["flag"])
                 continue
+            bounds += [row["lower"], row["upper"]]
             chart.band(
                 pd.DatetimeIndex(edges), [row["lower"]] * 2, [row["upper"]] * 2, colour=colour
             )
@@ -66,7 +69,8 @@ def r_steps(fits: Mapping[str, Result]) -> Chart:
         )
     periods = next(iter(fits.values()))["periods"]
     window = plain(pd.DatetimeIndex([periods["start"].iloc[0], periods["end"].iloc[-1]]))
-    ticks = {"tickvals": _R_TICKS, "ticktext": [format_value(tick) for tick in _R_TICKS]}
+    marks = _FINE_R_TICKS if max(bounds) / min(bounds) < 10 else _R_TICKS
+    ticks = {"tickvals": marks, "ticktext": [format_value(tick) for tick in marks]}
     # Keeps R = 1 in view, and gives the axes something to stand on when every period is weak.
     chart.points(window, [0.8, 1.25], opacity=0, hoverinfo="skip")
     return chart.rule(y=1, colour=theme.INK).style(
@@ -110,11 +114,11 @@ def fitted_compared(
 def changes(fits: Mapping[str, Result], name_on: Callable[[date], str]) -> Chart:
     """The change in R at each NPI date, on an axis on which halving and doubling are as long."""
     days = sorted({day for fit in fits.values() for day in fit["changes"]["date"]})
-    chart, reach = Chart(x=tr("Change in R, with its 95% interval")), 0.3
+    chart, least, most = Chart(x=tr("Change in R, with its 95% interval")), -0.5, 0.5
     for index, (name, fit) in enumerate(fits.items()):
         rows = fit["changes"][fit["changes"]["flag"] == ""]
         centre, lower, upper = (np.log1p(rows[key]) for key in ("estimate", "lower", "upper"))
-        reach = max([reach, *-lower, *upper])
+        least, most = min([least, *lower]), max([most, *upper])
         clear = np.select([upper < 0, lower > 0], [theme.BETTER, theme.WORSE], theme.OBSERVED)
         offset = (index - (len(fits) - 1) / 2) * 0.7 / len(fits)
         chart.points(
@@ -135,13 +139,14 @@ def changes(fits: Mapping[str, Result], name_on: Callable[[date], str]) -> Chart
              "bgcolor": "white", "font": {"size": 11}}
             for day, flag in zip(weak["date"], weak["flag"], strict=True)
         ]  # fmt: skip
-    ticks = _CHANGE_TICKS if reach > 1.2 else _FINE_CHANGE_TICKS
+    ticks = _CHANGE_TICKS if most - least > 2.4 else _FINE_CHANGE_TICKS
     labels = [f"{_shortened(name_on(day.date()))}  {format_value(day, 'short')}" for day in days]
     return chart.rule(x=0, colour=theme.INK).style(
         xaxis={
             "tickvals": plain(np.log1p(ticks)),
             "ticktext": [format_value(float(tick), "+.0%" if tick else ".0%") for tick in ticks],
-            "range": [-1.08 * reach, 1.08 * reach],
+            "range": [1.08 * least, 1.08 * most],
+            "tickangle": 0,
         },
         yaxis={
             "tickvals": list(range(len(days))),

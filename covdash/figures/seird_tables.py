@@ -7,7 +7,7 @@ import pandas as pd
 
 from covdash.figures import theme
 from covdash.figures.maps import MapData, Scale
-from covdash.figures.seird_labels import flag_label, term_label
+from covdash.figures.seird_labels import flag_label, p_value, term_label
 from covdash.figures.table import Column, Table
 from covdash.i18n import tr
 from covdash.models.result import Result
@@ -79,12 +79,14 @@ def estimate_table(result: Result) -> Table:
 def g_test_table(result: Result) -> Table:
     rows = result["g_tests"]
     rows = rows.assign(label=rows["series"].map({"cases": tr("Cases"), "deaths": tr("Deaths")}))
+    for key, least in (("p", 0.001), ("p_predictive", 0.01)):
+        rows[key] = [p_value(p, least) for p in rows[key]]
     columns = [
         Column("label", tr("G-test")),
         Column("g", "G", ",.1f"),
         Column("df", tr("Degrees of freedom")),
-        Column("p", tr("p if Poisson"), ".3f"),
-        Column("p_predictive", tr("p under the model"), ".2f"),
+        Column("p", tr("p if Poisson")),
+        Column("p_predictive", tr("p under the model")),
     ]
     return Table(rows, columns)
 

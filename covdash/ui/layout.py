@@ -91,9 +91,10 @@ def page_grid(ctx: Context, page: Page, tab: Tab, panels: Sequence[Panel]) -> li
         if page.key == "situation" and not store.exists(_REAL_DATA):
             top.append(button(tr("Get real German data"), "download", _REAL_DATA, look="small"))
 
-    toolbar = _controls(ctx, tab.options, "tab")
-    if tab.advanced:
-        more = html.Div(_controls(ctx, tab.advanced, "more"), className="options")
+    usual, advanced = ([o for o in os if tab.offers(ctx, o)] for os in (tab.options, tab.advanced))
+    toolbar = _controls(ctx, usual, "tab")
+    if advanced:
+        more = html.Div(_controls(ctx, advanced, "more"), className="options")
         toolbar.append(html.Details([html.Summary(tr("More settings")), more], id="more-settings"))
 
     grid: list[Component] = []

@@ -44,6 +44,8 @@ class Tab:
     advanced: Sequence[Option[Any]] = ()
     # Picks the panels to show, where that depends on the view.
     shows: Callable[[Context, Panel], bool] = lambda ctx, panel: True
+    # The same for its options.
+    offers: Callable[[Context, Option[Any]], bool] = lambda ctx, option: True
 
 
 @dataclass(frozen=True)

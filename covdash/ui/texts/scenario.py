@@ -24,7 +24,9 @@ def names(result: Result, places: Mapping[str, str], nation: str) -> dict[int, s
     """A short name for each scenario."""
     found = {0: tr("No change") if _is_cut(result) else tr("As it was")}
     for row in result["scenarios"].iloc[1:].itertuples():
-        where = tr("everywhere") if row.where == nation else tr("in {place}", place=places[row.where])
+        where = (
+            tr("everywhere") if row.where == nation else tr("in {place}", place=places[row.where])
+        )
         if _is_cut(result):
             found[row.scenario] = tr("{cut:.0%} cut {where}", cut=row.percent / 100, where=where)
         else:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from covdash.figures.seird_labels import flag_label, term_label
+from covdash.figures.seird_labels import flag_label, p_value, term_label
 from covdash.i18n import tr
 from covdash.models.result import Result
 from covdash.models.seird import flags
@@ -216,21 +216,22 @@ def rates(result: Result) -> str:
 
 
 def goodness(result: Result) -> str:
+    p = result["g_tests"]["p_predictive"].iloc[0]
     values = {
         "share": result.diagnostic("coverage"),
-        "p": result["g_tests"]["p_predictive"].iloc[0],
+        "p": p_value(p),
     }
     if not result.diagnostic("converged"):
         return tr("The chains disagree, so this fit cannot be trusted.")
-    if values["p"] < 0.05:
+    if p < 0.05:
         return tr(
             "The 95% band holds {share:.0%} of the reports, but weekly totals stray further than "
-            "the model allows (p = {p:.2f}).",
+            "the model allows (p: {p}).",
             **values,
         )
     return tr(
         "The 95% band holds {share:.0%} of the reports, and weekly totals agree with the model "
-        "(p = {p:.2f}).",
+        "(p: {p}).",
         **values,
     )
 

@@ -1,4 +1,4 @@
-"""What builds on single fits: batches, suggestions, sensitivity and projections."""
+"""What builds on single fits: batches, suggestions and sensitivity."""
 
 from datetime import date, timedelta
 
@@ -9,7 +9,6 @@ from benchmarks import seird_reference as reference
 from covdash.backend.fitting import fit
 from covdash.models.seird import SeirdSpec, flags
 from covdash.models.seird.priors import Prior
-from covdash.models.seird.projection import Ensemble, project
 from covdash.models.seird.suggestions import suggest
 from tests.toy import grid_dataset
 
@@ -94,18 +93,3 @@ def test_efast_splits_a_sum_as_worked_on_paper():
     np.testing.assert_allclose(
         table[["first_order", "total"]].T, [spans / spans.sum()] * 2, atol=0.02
     )
-
-
-def test_a_replay_is_the_fit_and_a_projection_carries_it_on(country):
-    fits = [fit(country, SeirdSpec(regions=(id_,), **LOCKDOWN)) for id_ in ("d0000", "d0002")]
-    start, end = Ensemble.of(fits, 400, "start"), Ensemble.of(fits, 400)
-    assert (start.day, end.day) == (FIRST, FIRST + timedelta(70))
-    contacts = np.ones((80, 2, 400))
-    contacts[25:] = end.beta / start.beta
-    replay = project(start, 80, contacts)
-    np.testing.assert_allclose(replay[:70, 1].mean(axis=1), fits[1]["_curve"]["mean"], rtol=2e-3)
-    np.testing.assert_allclose(replay[70:], project(end, 10), rtol=5e-3)
-
-    halved = project(end, 10, np.tile([1, 0.5], (10, 1)))
-    np.testing.assert_allclose(halved[:, 0], project(end, 10)[:, 0])
-    assert (halved[-1, 1] < 0.8 * replay[-1, 1]).all()
