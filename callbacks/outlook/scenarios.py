@@ -76,8 +76,9 @@ def _areas(ctx: Context) -> list[tuple[str, ...]]:
 def _area_names(ctx: Context) -> dict[str, str]:
     """By the name that the result's tables give each area."""
     first, *wider = _areas(ctx)
-    names = {"+".join(area): texts.area([ctx.region_name(id_) for id_ in area]) for area in wider}
-    return {"+".join(first): ctx.place, **names}
+    names = {"+".join(area): ctx.in_words(area) for area in wider[:-1]}
+    country = {ctx.dataset.regions.nation: ctx.in_words(())} if wider else {}
+    return {"+".join(first): ctx.place, **names, **country}
 
 
 AREA = Choice("scenario-area", Message("Cases in"), _area_names)

@@ -77,7 +77,8 @@ def _gather(
     }
     while futures:
         try:
-            done = wait(list(futures), _PATIENCE_SECONDS, return_when="FIRST_COMPLETED").done
+            with client.as_current():
+                done = wait(list(futures), _PATIENCE_SECONDS, return_when="FIRST_COMPLETED").done
         except TimeoutError:
             idle = None if client.nthreads() else Message("Waiting for the cluster's workers")
             report(current_progress().fraction, idle)  # Also notices a cancellation.

@@ -68,7 +68,7 @@ class Context:
     @cached_property
     def place(self) -> str:
         """The selection in a few words, fit to follow "in"."""
-        return self._in_words(self.view.regions)
+        return self.in_words(self.view.regions)
 
     @cached_property
     def district_place(self) -> str:
@@ -78,9 +78,9 @@ class Context:
             regions.lineage(id_)[1] if regions.level_of(id_) == "unit" else id_
             for id_ in self.view.regions
         )
-        return self._in_words(list(dict.fromkeys(whole)))
+        return self.in_words(list(dict.fromkeys(whole)))
 
-    def _in_words(self, ids: Sequence[str]) -> str:
+    def in_words(self, ids: Sequence[str]) -> str:
         names = self.dataset.regions.names(ids)
         if not names:
             return self.region_name(self.dataset.regions.nation)

@@ -1,6 +1,6 @@
 """Sentences computed from a comparison of scenarios."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -8,12 +8,6 @@ from covdash.figures.scenario import flag_of, rounded, term_of
 from covdash.i18n import tr
 from covdash.models.result import Result
 from covdash.models.seird import flags
-
-
-def area(places: Sequence[str]) -> str:
-    if len(places) <= 2:
-        return tr("{names}", names=list(places))
-    return tr("{name} and {others} others", name=places[0], others=len(places) - 1)
 
 
 def _is_cut(result: Result) -> bool:
