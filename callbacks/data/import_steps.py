@@ -164,7 +164,7 @@ def _changes(checked: Checked, dataset: Dataset) -> list[str]:
 def _shortcomings(dataset: Dataset) -> list[str]:
     lacks = {
         "shapes": tr("Without shapes there is no map. You can add them now or later."),
-        "population": tr("Without a population there is no incidence, and most models need one."),
+        "population": tr("Without a population there is no incidence and no variogram."),
     }
     return [text for layer, text in lacks.items() if not dataset.has(layer)]
 

@@ -10,13 +10,24 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import Server
 
-NAMES = ["<b>Bold</b>", "$x^2$ & $y$", "=1+1", "O'Neil \"Point\"", "<img src=x>", "%{y} {0}"]
-TITLE = "<b>Flu</b> $1 \"x\""
+NAMES = ["<b>Bold</b>", "$x^2$ & $y$", "=1+1", 'O\'Neil "Point"', "<img src=x>", "%{y} {0}"]
+TITLE = '<b>Flu</b> $1 "x"'
 DROP = """files => {
     const transfer = new DataTransfer();
     for (const [name, text] of Object.entries(files)) transfer.items.add(new File([text], name));
     const event = new DragEvent("drop", { dataTransfer: transfer, bubbles: true, cancelable: true });
     document.querySelector("h1").dispatchEvent(event);
+}"""
+HOVER_LABELS = """async chart => {
+    const labels = [];
+    for (const [curveNumber, trace] of chart.data.entries()) {
+        for (const pointNumber of trace.x.keys()) {
+            Plotly.Fx.hover(chart, [{ curveNumber, pointNumber }]);
+            await new Promise((resolve) => setTimeout(resolve, 60));
+            labels.push(chart.querySelector(".hoverlayer").textContent);
+        }
+    }
+    return labels;
 }"""
 
 
@@ -53,7 +64,7 @@ def test_influenza_file_reaches_a_map_a_variogram_and_models(own_server, new_tab
 
 
 def odd_files():
-    days = pd.date_range("2024-01-01", periods=28)
+    days = pd.date_range("2024-01-01", periods=42)
     cases = pd.DataFrame(
         [
             (day.date(), name, 5 + i + day.day % 4, "<i>x</i>")
@@ -107,14 +118,12 @@ def test_names_from_files_stay_text_from_the_drop_to_the_deletion(own_server, ne
         expect(page.locator(".map-tooltip-name")).to_have_text(outline.get_attribute("data-id"))
     assert index == len(NAMES) - 1
 
-    page.evaluate("names => covdash.url.change({region: names, page: 'situation'})", NAMES)
+    page.evaluate("names => covdash.url.change({region: names, page: 'drivers/checks'})", NAMES)
     tab.settle()
     shows("#sidebar", NAMES)
-    chart = page.locator("#panel-curve .panel-chart")
-    chart.hover()
-    expect(chart.locator(".hoverlayer")).to_contain_text(NAMES[0])
-    hovered = chart.locator(".hoverlayer").text_content()
-    assert [name for name in NAMES if name not in hovered] == []
+    chart = page.locator("#panel-drivers-fitted .panel-chart")
+    labels = " ".join(chart.evaluate(HOVER_LABELS))
+    assert [name for name in NAMES if name not in labels] == []
 
     tab.open("/data/datasets?dataset=b-flu-b-1-x")
     shows("#panel-datasets", [TITLE])

@@ -1,7 +1,6 @@
 """Every page works on what was loaded, or says what it lacks."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -76,15 +75,46 @@ class OpeningContext(Context):
 
 
 def draw_all(ctx):
-    """Each panel's content, or the error that it shows in its place."""
+    """Each panel's content, or the error that it shows in its place, by id."""
     drawn = {}
     for page in pages.pages().values():
         tabbed = [panel for tab in page.tabs for panel in tab.panels if tab.shows(ctx, panel)]
         for panel in [*tabbed, *page.layers]:
             try:
-                drawn[panel] = panel.draw(ctx)
+                drawn[panel.id] = panel.draw(ctx)
             except Offer as offer:
-                drawn[panel] = offer.content
+                drawn[panel.id] = offer.content
             except InputError as error:
-                drawn[panel] = error
+                drawn[panel.id] = error
     return drawn
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_panel_draws_or_names_what_is_lacking(case, empty_home):
+    made = CASES[case]()
+    dataset = store.save(Dataset(case, with_defaults(made), made.tables))
+    ctx = OpeningContext(View(f"dataset={case}"))
+    assert ctx.dataset is dataset
+    drawn = draw_all(ctx)
+
+    for id_, content in drawn.items():
+        panel = pages.panel(id_)
+        if isinstance(content, InputError):
+            assert isinstance(content, MissingLayerError), f"{panel.id}: {content}"
+            assert "Data page" in str(content), f"{panel.id}: {content}"
+            continue
+        words = " ".join([content.value, content.headline, *content.text, *map(str, content.notes)])
+        assert content.headline, panel.id
+        assert not re.search(r"\bnan\b|\binf\b|∞|\{\w\w+", words), f"{panel.id}: {words}"
+        parts = painting.parts(ctx, panel, content)
+        painting.details(content)
+        # Plotly would read a name as markup, or as a hover template.
+        assert not re.search(r"<b>\$Town|Town %\{y", dumps(parts["chart"]).decode()), panel.id
+
+    shown = {id_ for id_, content in drawn.items() if isinstance(content, Content)}
+    needs = {"map": "shapes", "variogram": "shapes population", "fitted-deaths": "deaths"}
+    for id_, needed in needs.items():
+        lacking = [layers.describe(name).label for name in needed.split() if not dataset.has(name)]
+        assert (id_ not in shown) == bool(lacking), id_
+        assert all(str(label) in str(drawn[id_]) for label in lacking), id_
+    assert {"curve", "r-by-period", "why", "contacts-and-r", "contents", "quality"} <= shown
