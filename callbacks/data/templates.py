@@ -1,10 +1,9 @@
 """Example files to fill in."""
 
 import io
+from typing import TYPE_CHECKING
 
-import flask
 import pandas as pd
-from dash import Dash
 
 from covdash.data.importing.guessing import template
 from covdash.data.importing.kinds import KINDS
@@ -14,10 +13,15 @@ from covdash.ui.content import Action, Content
 from covdash.ui.context import Context
 from covdash.ui.page import Panel
 
+if TYPE_CHECKING:
+    from dash import Dash
+
 _OFFERED = {name: kind for name, kind in KINDS.items() if kind.template}
 
 
-def register(app: Dash) -> None:
+def register(app: "Dash") -> None:
+    import flask  # Not above: `covdash export` loads the pages, and needs no web server.
+
     @app.server.get("/templates/<kind>")
     def template_file(kind: str) -> flask.Response:
         name, content = template(kind) if kind in _OFFERED else flask.abort(404)

@@ -126,7 +126,7 @@ def draw_groups(ctx: Context, result: Result) -> Content:
     columns = [
         Column("group", tr("Group")),
         Column("cases", tr("Cases"), ",.0f", count="cases"),
-        Column("crude", tr("As reported"), ".2f"),
+        Column("crude", tr("As reported"), ".2f", count="cases"),
         Column("estimate", tr("Other things equal"), ".2f", ("lower", "upper")),
     ]
     has_all = table["age"].nunique() >= len(available_ages(ctx.dataset))

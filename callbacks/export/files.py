@@ -22,7 +22,7 @@ def map_file(order: Order, kind: str, *, preview: bool = False) -> File:
     shown = order.content.map
     if shown is None:
         raise InputError("There is no map to save. {reason}", reason=order.content.headline)
-    words = [order.shown_panel.id, shown.day]
+    words: list[object] = [order.shown_panel.id, shown.day]
     if kind in PICTURES:
         words.append(order.series != "none" and f"by-{order.series}")
         return order.file(words, kind, _picture(order, shown, kind, preview))

@@ -14,7 +14,7 @@ _PREVIEW_ROWS = 14
 
 
 def menu(order: Order) -> dict[str, Any]:
-    items = []
+    items: list[dict[str, Any]] = []
     for id_ in order.view.parameters.get("export-panel", []):
         try:
             items += _items(order.changed({"export-panel": id_}))

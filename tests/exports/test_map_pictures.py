@@ -162,5 +162,8 @@ def test_bad_orders_are_refused_with_a_reason(export, name, options, message):
 
 
 def test_the_command_line_needs_no_web_framework():
-    code = "import sys, covdash.callbacks.export.briefing; sys.exit('dash' in sys.modules)"
+    code = (
+        "import sys, covdash.callbacks.export.briefing, covdash.callbacks.pages as pages;"
+        "pages.layers(); sys.exit('dash' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -180,7 +180,11 @@ class _Pages:
             ("BOTTOMPADDING", (0, 0), (-1, -1), 9),
             ("LINEBELOW", (0, 0), (-1, -1), 0.5, theme.NO_DATA),
         ]
-        bullet = {"bulletText": "•", "leftIndent": 10, "bulletFontName": self.regular}
+        bullet: dict[str, Any] = {
+            "bulletText": "•",
+            "leftIndent": 10,
+            "bulletFontName": self.regular,
+        }
         return [
             self._head(),
             self._text(briefing.findings_title, 16, bold=True, spaceBefore=2, spaceAfter=3),

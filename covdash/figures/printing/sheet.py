@@ -134,7 +134,7 @@ class Sheet:
         self, x: float, y: float, text: str, size: float, *, bold: bool = False, **look: Any
     ) -> None:
         """One line, with its middle at height ``y``."""
-        look = {"color": theme.INK, "zorder": 10, "parse_math": False, "usetex": False} | look
+        look = {"color": theme.INK, "zorder": 10, "parse_math": False, "usetex": False, **look}
         self.add(Text(x, y + 0.35 * size, text, fontproperties=font(size, bold), **look))
 
     def paragraph(
@@ -153,7 +153,8 @@ class Sheet:
         self.add(Rectangle(box[:2], box.width, box.height, facecolor=colour, **look))
 
     def line(self, xs: list[float], ys: list[float], **look: Any) -> None:
-        self.add(Line2D(xs, ys, **{"color": theme.INK, "linewidth": 0.7, "zorder": 9} | look))
+        look = {"color": theme.INK, "linewidth": 0.7, "zorder": 9, **look}
+        self.add(Line2D(xs, ys, **look))
 
     def axes(self, box: Box) -> Axes:
         width, height = self.size.width, self.size.height
