@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from covdash.figures import theme
-from covdash.figures.chart import Chart, literal, plain
+from covdash.figures.chart import Chart, plain
 from covdash.i18n import format_value, tr
 
 HALF_WEEK = pd.Timedelta(days=3)
@@ -164,11 +164,23 @@ def social_space(points: pd.DataFrame, surface: pd.DataFrame, selected: np.ndarr
         hoverinfo="skip",
     )
     labels, hover = points["name"].to_numpy(object), "%{text}<extra></extra>"
-    dots = {"size": 3.5, "opacity": 0.4}
+    dots = {"size": 3.5, "opacity": 0.3}
     chart.points(
         points["east"], points["north"], colour=theme.INK, text=labels, marker=dots,
         hovertemplate=hover,
     )  # fmt: skip
+    states = _landmarks(points)
+    chart.add(
+        "scatter",
+        x=[x for x, _ in states.values()],
+        y=[y for _, y in states.values()],
+        text=list(states),
+        mode="text",
+        textposition="top center",
+        textfont={"color": theme.INK, "size": 12, "shadow": "0 0 3px white, 0 0 3px white"},
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
     chart.points(
         points["east"][selected],
         points["north"][selected],
@@ -178,11 +190,6 @@ def social_space(points: pd.DataFrame, surface: pd.DataFrame, selected: np.ndarr
         marker={"size": 9, "line": {"color": theme.INK, "width": 2}},
         hovertemplate=hover,
     )
-    chart.layout["annotations"] += [
-        {"x": x, "y": y, "text": literal(name), "showarrow": False, "font": {"color": theme.INK},
-         "bgcolor": "rgba(255,255,255,0.7)", "borderpad": 1}
-        for name, (x, y) in _landmarks(points).items()
-    ]  # fmt: skip
     return chart.style(xaxis={"visible": False}, yaxis={"visible": False, "scaleanchor": "x"})
 
 
@@ -194,6 +201,6 @@ def _landmarks(points: pd.DataFrame) -> dict[str, tuple[float, float]]:
     found: dict[str, tuple[float, float]] = {}
     for state in placed["state"].value_counts().index:
         x, y = centres.loc[state].tolist()
-        if all(abs(x - u) > 0.42 * extent or abs(y - v) > 0.09 * extent for u, v in found.values()):
+        if all(abs(x - u) > 0.3 * extent or abs(y - v) > 0.09 * extent for u, v in found.values()):
             found[state] = (x, y)
     return found if len(centres) > 1 else {}

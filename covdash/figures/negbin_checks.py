@@ -43,8 +43,8 @@ def weekly_cases(trend: pd.DataFrame) -> Chart:
     middle = trend["date"] + HALF_WEEK
     chart = Chart.over_time(tr("Cases per week"), y_format=",.0f", npi=False)
     chart.band(middle, trend["cases_lower"], trend["cases_upper"], tr("95% interval"))
-    chart.line(middle, trend["cases"], tr("Cases by onset"))
-    return mark_unreported(chart, trend).style(yaxis={"rangemode": "tozero"})
+    chart.line(middle, trend["cases"], tr("Cases"))
+    return mark_unreported(chart, trend).style(yaxis={"rangemode": "tozero", "tickformat": ","})
 
 
 def quantile_residuals(table: pd.DataFrame) -> Chart:

@@ -133,7 +133,8 @@ def test_hidden_onsets_come_back_within_their_intervals(germany):
             pool.add("local", counts.ravel())
         national.append(pool.table("national").assign(truth=truth.sum(axis=1)))
         local.append(pool.table("local").assign(truth=truth.ravel()).query("estimate > 20"))
-    # Two standard errors below 95%, for 90 national weeks and thousands of district weeks.
+    # A share of 90 national weeks has a standard error of 0.023. Districts' counts are small and
+    # discrete, so Student's interval is only roughly right for them.
     for table, least in ((pd.concat(national), 0.9), (pd.concat(local), 0.93)):
         assert least < table["truth"].between(table["lower"], table["upper"]).mean() < 0.99
-    np.testing.assert_allclose(pd.concat(national)["estimate"], pd.concat(national)["truth"], 0.05)
+    assert pd.concat(national).eval("abs(estimate / truth - 1)").mean() < 0.01

@@ -1,14 +1,13 @@
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
-from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from covdash.data.dataset import Dataset
-from covdash.data.readers.rki import read_rki
+from covdash.data.importing.request import Request
+from covdash.data.importing.run import preview
 from covdash.errors import InputError
 from covdash.models.reproduction import KINDS, ReproductionSpec, fit, r_series
 from tests.toy import grid_dataset
@@ -32,10 +31,11 @@ def test_national_r_agrees_with_the_rki(germany):
     assert errors.abs().mean() < 0.02
 
 
-def test_the_file_of_5_november_foretells_that_of_22_november(germany, mirror, tmp_path):
-    with ZipFile(mirror / "samples/rki/RKI_COVID19_2020-11-05.zip") as archive:
-        file = Path(archive.extract("RKI_COVID19_2020-11-05.csv", tmp_path))
-    early = with_cases(germany, read_rki(file))
+def test_the_file_of_5_november_foretells_that_of_22_november(germany, mirror):
+    files = {"cases": [mirror / "samples/rki/RKI_COVID19_2020-11-05.zip"]}
+    early = with_cases(
+        germany, preview(Request("early", files, germany.name)).dataset.table("cases")
+    )
     reports = run(early, start=date(2020, 11, 2))["reports"]
     final = germany.series(start=date(2020, 11, 2), end=date(2020, 11, 4)).to_numpy()
     assert reports["reported"].tolist() == [14_171, 17_012, 11_461]
