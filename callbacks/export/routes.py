@@ -7,7 +7,7 @@ from typing import Any
 import flask
 from dash import Dash
 
-from covdash.callbacks.export import charts, files, menu
+from covdash.callbacks.export import charts, files, forecast, menu
 from covdash.callbacks.export.order import File, Order
 from covdash.errors import InputError
 from covdash.i18n import speaking, tr
@@ -57,6 +57,10 @@ def register(app: Dash) -> None:
         flask.request.max_content_length = _MOST_DRAWING_BYTES
         drawing = flask.request.get_data()
         return _answer("chart", lambda order: charts.chart_file(order, kind, drawing))
+
+    @server.get("/export/forecast.csv")
+    def export_forecast() -> Any:
+        return _answer("forecast", forecast.forecast_file)
 
     @server.get("/export/briefing.<any(pdf,html):kind>")
     def export_briefing(kind: str) -> Any:

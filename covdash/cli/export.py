@@ -8,6 +8,7 @@ from urllib.parse import parse_qs, urlencode
 import click
 
 from covdash import __version__
+from covdash.cli.forecast import export_forecast
 from covdash.cli.terminal import dataset_option
 from covdash.errors import InputError
 from covdash.i18n import LANGUAGES, speaking
@@ -20,9 +21,9 @@ _KINDS = {
 _out_option = click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path))
 
 
-@click.group("export")
+@click.group("export", commands=[export_forecast])
 def command() -> None:
-    """Save a map or a briefing. No browser is needed."""
+    """Save a map, a briefing or a forecast. No browser is needed."""
 
 
 def _shared_options(function: Callable[..., None]) -> Callable[..., None]:

@@ -38,8 +38,8 @@ def fit(dataset: Dataset, spec: AlertsSpec) -> Result:
                 [q <= spec.false_share, signals["p"] < _WATCH_P], [ALERT, WATCH], QUIET
             ),
             "method": signals["method"],
-            "first": last - signals["steps"] * step + pd.Timedelta(days=1),
-            "last": last,
+            "first_date": last - signals["steps"] * step + pd.Timedelta(days=1),
+            "last_date": last,
             "cases": signals["cases"].astype("int64"),
             "expected": signals["expected"],
             "excess": signals["cases"] - signals["expected"],
@@ -76,9 +76,9 @@ def reason(row: Any) -> Message:
     values = {
         "cases": row.cases,
         "expected": int(round(row.expected)) or Message("less than 1"),
-        "when": Message("on {day:day}", day=row.last)
-        if row.first == row.last
-        else Message("from {first:day} to {last:day}", first=row.first, last=row.last),
+        "when": Message("on {day:day}", day=row.last_date)
+        if row.first_date == row.last_date
+        else Message("from {first:day} to {last:day}", first=row.first_date, last=row.last_date),
     }
     if row.method == FARRINGTON:
         return Message(

@@ -22,7 +22,7 @@ from covdash.progress import report
 BASELINE = "baseline"
 REVISED = Message(
     "The backtest uses today's revised data. At the time, the last days were incomplete, so real "
-    "forecasts would have done somewhat worse."
+    "forecasts would probably have done worse."
 )
 
 

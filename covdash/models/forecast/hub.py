@@ -4,12 +4,20 @@ from datetime import date
 
 import pandas as pd
 
+from covdash.data.dataset import Dataset
+from covdash.models.result import Result
+
 # The hubverse's model output, and the layout of the COVID-19 hubs before it.
 LAYOUTS = ("hubverse", "covid-hub")
 
 
-def hub_table(forecast: pd.DataFrame, end: date, layout: str, *, simulated: bool) -> pd.DataFrame:
-    """``forecast`` is the result's table of that name, and ``end`` the last day known."""
+def hub_csv(dataset: Dataset, result: Result, layout: str) -> bytes:
+    assert result.spec is not None
+    table = _table(result["forecast"], result.spec.periods.end, layout, dataset.meta.simulated)
+    return table.to_csv(index=False, na_rep="NA", lineterminator="\n").encode()
+
+
+def _table(forecast: pd.DataFrame, end: date, layout: str, simulated: bool) -> pd.DataFrame:
     # Neither layout has room for a remark, and a simulation must not pass for a submission.
     target = "inc case (simulated data)" if simulated else "inc case"
     last_day = pd.Timestamp(end) + pd.to_timedelta(7 * forecast["horizon"], "D")

@@ -1,0 +1,35 @@
+"""The specs that the view stands for. The map's date is the last day known."""
+
+from datetime import date
+
+from covdash.data.incidence import last_day_of_step
+from covdash.i18n import Message
+from covdash.models.alerts import AlertsSpec
+from covdash.models.forecast import ForecastSpec
+from covdash.ui.context import Context
+from covdash.ui.options import Choice
+
+WEEKS_AHEAD = Choice(
+    "weeks-ahead",
+    Message("Look ahead"),
+    {
+        "1": Message("1 week"),
+        **{str(weeks): Message("{weeks} weeks", weeks=weeks) for weeks in (2, 3, 4)},
+    },
+)
+
+
+def today(ctx: Context) -> date:
+    return last_day_of_step(ctx.dataset, ctx.view.day)
+
+
+def alerts_spec(ctx: Context, day: date | None = None) -> AlertsSpec:
+    return AlertsSpec(end=day or today(ctx), weights=ctx.view.weights)
+
+
+def forecast_spec(ctx: Context, regions: tuple[str, ...] = ()) -> ForecastSpec:
+    return ForecastSpec(regions=regions, end=today(ctx), weights=ctx.view.weights)
+
+
+def by_region_spec(ctx: Context, level: str) -> ForecastSpec:
+    return ForecastSpec(end=today(ctx), weights=ctx.view.weights, all_regions=True, level=level)

@@ -1,0 +1,38 @@
+"""``covdash export forecast``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from covdash.cli.terminal import dataset_option
+
+
+@click.command("forecast")
+@dataset_option
+@click.option("--region", multiple=True, metavar="ID", help="Only this one. May be repeated.")
+@click.option("--level", metavar="unit|district|state|nation", help="Default: every level.")
+@click.option("--end", metavar="DAY", help="The last day known. Default: the data's last.")
+@click.option("--weights", metavar="W", help="The matrix of neighbours. Default: queen.")
+@click.option("--layout", type=click.Choice(["hubverse", "covid-hub"]), default="hubverse")
+@click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path))
+def export_forecast(
+    dataset_name: str | None, level: str | None, layout: str, out: Path, **options: Any
+) -> None:
+    """Save the forecast as the CSV file that forecast hubs take."""
+    from covdash.backend import registry
+    from covdash.backend.fitting import fit
+    from covdash.data.catalog import open_dataset
+    from covdash.data.store import write_atomically
+    from covdash.models.forecast.hub import hub_csv
+    from covdash.models.forecast.spec import EVERY_LEVEL
+
+    dataset = open_dataset(dataset_name)
+    result = fit(
+        dataset, registry.spec("forecast", all=True, level=level or EVERY_LEVEL, **options)
+    )
+    write_atomically(out, hub_csv(dataset, result, layout))
+    out.chmod(0o644)
+    for warning in result.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    click.echo(f"Saved {out}")
