@@ -61,10 +61,19 @@ def rake(margins: Sequence[Margin], count: int) -> np.ndarray:
             if wanted.any():
                 factors = wanted / wanted.sum() * sums.sum() / np.where(sums > 0, sums, 1)
                 weights = weights * np.append(factors, 1)[category]
-        weights = np.clip(weights / weights.mean(), 1 / LARGEST_WEIGHT, LARGEST_WEIGHT)
+        weights = _trimmed(weights)
         if np.abs(weights - before).max() < 1e-6:
             break
-    return weights / weights.mean()
+    return weights
+
+
+def _trimmed(weights: np.ndarray) -> np.ndarray:
+    """Cutting the extremes moves the mean, so the two steps alternate."""
+    for _ in range(_ROUNDS):
+        weights = np.clip(weights / weights.mean(), 1 / LARGEST_WEIGHT, LARGEST_WEIGHT)
+        if abs(weights.mean() - 1) < 1e-9:
+            break
+    return weights
 
 
 def weigh(people: pd.DataFrame, margins: Mapping[str, Margin]) -> np.ndarray:
