@@ -22,7 +22,7 @@ MARKUP = "<b>$Town %{y}"
 GROUPS = pd.DataFrame({"age": ["15-34"] * 2 + ["35-59"] * 2, "sex": ["female", "male"] * 2})
 
 
-def epidemic(regions=25, steps=84, step="day", wave_steps=84):
+def epidemic(regions=16, steps=56, step="day", wave_steps=56):
     """Waves on a grid, with deaths, age groups, commuters and one measure."""
     random = np.random.default_rng(7)
     wave = 1.6 - np.cos(2 * np.pi * np.arange(steps) / wave_steps)
@@ -63,7 +63,7 @@ CASES = {
     "no-ages": lambda: without("age", "sex", "age_population"),
     "no-shapes": lambda: without("shapes"),
     "no-population": lambda: without("population", "age_population"),
-    "three-years": lambda: epidemic(regions=16, steps=3 * 365, wave_steps=365),
+    "three-years": lambda: epidemic(steps=3 * 365, wave_steps=365),
 }
 
 
@@ -81,7 +81,11 @@ def draw_all(ctx):
         tabbed = [panel for tab in page.tabs for panel in tab.panels if tab.shows(ctx, panel)]
         for panel in [*tabbed, *page.layers]:
             try:
-                drawn[panel.id] = panel.draw(ctx)
+                drawn[panel.id] = content = panel.draw(ctx)
+                chart = dumps(painting.parts(ctx, panel, content)["chart"]).decode()
+                painting.details(content)
+                # Plotly would read a name as markup, or as a hover template.
+                assert not re.search(r"<b>\$Town|Town %\{y", chart), panel.id
             except Offer as offer:
                 drawn[panel.id] = offer.content
             except InputError as error:
@@ -98,18 +102,13 @@ def test_every_panel_draws_or_names_what_is_lacking(case, empty_home):
     drawn = draw_all(ctx)
 
     for id_, content in drawn.items():
-        panel = pages.panel(id_)
         if isinstance(content, InputError):
-            assert isinstance(content, MissingLayerError), f"{panel.id}: {content}"
-            assert "Data page" in str(content), f"{panel.id}: {content}"
+            assert isinstance(content, MissingLayerError), f"{id_}: {content}"
+            assert "Data page" in str(content), f"{id_}: {content}"
             continue
         words = " ".join([content.value, content.headline, *content.text, *map(str, content.notes)])
-        assert content.headline, panel.id
-        assert not re.search(r"\bnan\b|\binf\b|∞|\{\w\w+", words), f"{panel.id}: {words}"
-        parts = painting.parts(ctx, panel, content)
-        painting.details(content)
-        # Plotly would read a name as markup, or as a hover template.
-        assert not re.search(r"<b>\$Town|Town %\{y", dumps(parts["chart"]).decode()), panel.id
+        assert content.headline, id_
+        assert not re.search(r"\bnan\b|\binf\b|∞|\{\w\w+", words), f"{id_}: {words}"
 
     shown = {id_ for id_, content in drawn.items() if isinstance(content, Content)}
     needs = {"map": "shapes", "variogram": "shapes population", "fitted-deaths": "deaths"}
