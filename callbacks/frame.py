@@ -8,9 +8,10 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output
 
 from covdash.backend.jobs import JobPool
 from covdash.callbacks import pages
+from covdash.callbacks.data.about import add_files
 from covdash.data.catalog import remember
 from covdash.data.measures import Measure
-from covdash.errors import InputError
+from covdash.errors import InputError, MissingLayerError
 from covdash.i18n import Message, current_language, speaking, tr
 from covdash.ui import layout, painting, sidebar
 from covdash.ui.content import Content
@@ -120,7 +121,8 @@ def _draw(ctx: Context, panel: Panel, with_details: bool) -> dict[str, Any]:
     except Offer as offer:
         content = offer.content
     except InputError as error:
-        content, status["state"] = Content(str(error)), "message"
+        mend = [add_files(ctx.dataset.name)] if isinstance(error, MissingLayerError) else []
+        content, status["state"] = Content(str(error), actions=mend), "message"
     except Exception as error:
         log.exception("The panel %s failed.", panel.id)
         sentence = tr(

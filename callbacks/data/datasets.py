@@ -83,5 +83,5 @@ def delete_dataset(ctx: Context, fields: Mapping[str, str], _files: Sequence[Pat
     return Outcome(tr("Deleted '{name}'.", name=name), {"dataset": DEMO} if was_open else {})
 
 
-PANEL = Panel("datasets", Message("On this computer"), draw_datasets, width=12, height=300)
+PANEL = Panel("datasets", Message("On this computer"), draw_datasets, width=12, height=460)
 COMMANDS: dict[str, Command] = {"rename-dataset": rename_dataset, "delete-dataset": delete_dataset}

@@ -1,4 +1,4 @@
-"""The import wizard's corrections: names to match, columns and answers, and the findings."""
+"""The import wizard's corrections: names to match, columns, and the findings."""
 
 import pandas as pd
 
@@ -8,7 +8,6 @@ from covdash.callbacks.data.staging import Checked, Staging
 from covdash.data.importing.kinds import KINDS, ROLES
 from covdash.data.importing.upload import Leftover, Upload
 from covdash.data.quality import Finding, quality_report
-from covdash.data.readers.reading import Question
 from covdash.figures.table import Column, Table
 from covdash.i18n import Message, tr
 from covdash.ui.content import Content, Field, Form
@@ -56,10 +55,10 @@ def draw_names(ctx: Context) -> Content:
         choices[""] = tr("No region")
         return Field(f"match:{label}", shown, "select", matches.get(label, UNSET), choices)
 
-    fields = [field(one.label, _label(one), [*one.candidates]) for one in leftovers[:_SHOWN_NAMES]]
-    fields += [field(label, label, [id_]) for label, id_ in matches.items()]
+    fields = [field(label, label, [id_]) for label, id_ in matches.items()]
+    fields += [field(one.label, _label(one), [*one.candidates]) for one in leftovers[:_SHOWN_NAMES]]
     every = {id_: named(id_) for id_ in sorted(regions, key=lambda id_: regions[id_].casefold())}
-    form = Form("import-choose", fields, tr("Use these matches"), look="many", more_choices=every)
+    form = Form("import-choose", fields, look="many", more_choices=every)
     return Content(headline, text=[" ".join(text)] if text else [], forms=[form])
 
 
@@ -88,7 +87,7 @@ def draw_columns(ctx: Context) -> Content:
     ]
     if upload.layout:
         facts.insert(0, tr("Recognised as: {layout}.", layout=upload.layout))
-    forms = [_column_form(checked, upload), _answer_form(upload)]
+    forms = [_column_form(checked, upload)]
     if len(checked.preview.files) > 1:
         files = {one.path.name: one.path.name for one in checked.preview.files}
         chooser = Field("shown", tr("Show the file"), "select", upload.path.name, files)
@@ -134,23 +133,6 @@ def _column_form(checked: Checked, upload: Upload) -> Form:
         fields.append(Field(f"column:{key}", str(ROLES.get(role, role)), "select", value, choices))
     headers = {header: _short(header) for header in upload.headers}
     return Form("import-choose", fields, title=tr("Columns"), look="many", more_choices=headers)
-
-
-def _answer_form(upload: Upload) -> Form:
-    settled = [one for one in upload.reading.questions.values() if one.answer]
-    fields = [answer_field(upload.kind, question) for question in settled]
-    return Form("import-choose", fields, title=tr("Answers in use"))
-
-
-def answer_field(kind: str, question: Question) -> Field:
-    key, text = f"answer:{kind}.{question.key}", str(question.text)
-    choices = {value: str(label) for value, label in question.choices.items()}
-    if question.free:
-        lone_hint = next(iter(choices)) if len(choices) == 1 else ""
-        return Field(key, text, "text", question.answer or lone_hint, choices)
-    return Field(
-        key, text, "select" if question.answer else "radio", question.answer or "", choices
-    )
 
 
 def findings_of(checked: Checked) -> list[Finding]:

@@ -5,13 +5,14 @@ from pathlib import Path
 from covdash.callbacks.data import geographies, names, staging
 from covdash.callbacks.data.about import totals
 from covdash.callbacks.data.geographies import Fit
-from covdash.callbacks.data.import_details import answer_field, findings_of
+from covdash.callbacks.data.import_details import findings_of
 from covdash.callbacks.data.staging import Checked
 from covdash.data import limits, store
 from covdash.data.catalog import open_dataset
 from covdash.data.dataset import Dataset
 from covdash.data.download import DOWNLOADS
 from covdash.data.importing.kinds import KINDS
+from covdash.data.readers.reading import Question
 from covdash.figures.chart import Chart
 from covdash.i18n import Message, tr, translate
 from covdash.ui.content import Action, Content, Field, Form
@@ -52,7 +53,7 @@ def draw_files(ctx: Context) -> Content:
     rows = [_file_row(file, choices.kinds[file]) for file in listed]
     return Content(
         tr("Check what each file holds, and where it should go."),
-        forms=[*rows, _drop_zone(), _destination(checked)],
+        forms=[*rows, _drop_zone(), _destination(checked), *_answers(checked)],
     )
 
 
@@ -81,11 +82,34 @@ def _destination(checked: Checked) -> Form:
     return Form("import-choose", fields)
 
 
+def _answers(checked: Checked) -> list[Form]:
+    """What the user answered and what covdash assumed, so that either can be changed."""
+    fields = [
+        _answer_field(upload.kind, question)
+        for upload in checked.preview.files
+        for question in upload.reading.questions.values()
+        if question.answer
+    ]
+    distinct = list({field.key: field for field in fields}.values())
+    return [Form("import-choose", distinct, title=tr("Answers in use"))] if distinct else []
+
+
+def _answer_field(kind: str, question: Question) -> Field:
+    key, text = f"answer:{kind}.{question.key}", str(question.text)
+    choices = {value: str(label) for value, label in question.choices.items()}
+    if question.free:
+        lone_hint = next(iter(choices)) if len(choices) == 1 else ""
+        return Field(key, text, "text", question.answer or lone_hint, choices)
+    return Field(
+        key, text, "select" if question.answer else "radio", question.answer or "", choices
+    )
+
+
 def draw_result(ctx: Context) -> Content:
     checked = staging.require(ctx).checked
     preview = checked.preview
     if preview.question:
-        field = answer_field(preview.files[-1].kind, preview.question)
+        field = _answer_field(preview.files[-1].kind, preview.question)
         button = tr("Continue") if preview.question.free else None
         question = Form("import-choose", [field], button, look="question")
         return Content(

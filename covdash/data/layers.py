@@ -62,7 +62,9 @@ TABLES = {
     "trips": Layer(Message("trips"), _SERIES, flag="--trips"),
     # On any level. Change from the provider's baseline (-0.4: 40% less). Google's categories are
     # retail, grocery, parks, transit, workplaces, residential; Apple's driving, transit, walking.
-    "mobility": Layer(Message("mobility"), (*_SERIES, "provider", "category"), flag="--mobility"),
+    "mobility": Layer(
+        Message("mobility data"), (*_SERIES, "provider", "category"), flag="--mobility"
+    ),
     # How many devices had how many contacts on a day. `region` is their district, or null.
     "degrees": Layer(
         Message("contacts from pings or proximity records"),

@@ -15,7 +15,7 @@ TITLE = '<b>Flu</b> $1 "x"'
 DROP = """files => {
     const transfer = new DataTransfer();
     for (const [name, text] of Object.entries(files)) transfer.items.add(new File([text], name));
-    const event = new DragEvent("drop", { dataTransfer: transfer, bubbles: true, cancelable: true });
+    const event = new DragEvent("drop", { dataTransfer: transfer, bubbles: true });
     document.querySelector("h1").dispatchEvent(event);
 }"""
 HOVER_LABELS = """async chart => {
@@ -105,7 +105,7 @@ def test_names_from_files_stay_text_from_the_drop_to_the_deletion(own_server, ne
     match = page.locator("#panel-import-names").get_by_label("<i>Lost</i>")
     match.focus()
     match.select_option(label=NAMES[-1])
-    tab.press("Use these matches")
+    tab.settle()
     assert tab.headline("import-names") == "Every name is settled."
     expect(page.get_by_label("Name of the dataset")).to_have_value(TITLE)
     tab.press("Save and open")
@@ -113,10 +113,11 @@ def test_names_from_files_stay_text_from_the_drop_to_the_deletion(own_server, ne
     page.click("#tab-districts")
     tab.settle()
     shows("#panel-districts", NAMES)
-    for index, outline in enumerate(page.locator("#panel-map path[data-id]").all()):
+    outlines = page.locator("#panel-map path[data-id]").all()
+    assert len(outlines) == len(NAMES)
+    for outline in outlines:
         outline.hover(force=True)
         expect(page.locator(".map-tooltip-name")).to_have_text(outline.get_attribute("data-id"))
-    assert index == len(NAMES) - 1
 
     page.evaluate("names => covdash.url.change({region: names, page: 'drivers/checks'})", NAMES)
     tab.settle()

@@ -58,7 +58,7 @@ def test_ambiguous_dates_are_asked_about_and_the_answer_can_be_changed(visitor, 
     assert "error" in visitor.send("import-save", {"title": "too early"})
     visitor.choose(question.key, "day-first")
     assert "from 1 April 2020 to 10 April 2020" in visitor.result.headline
-    assert visitor.fields("import-columns")[question.key].value == "day-first"
+    assert visitor.fields("import-files")[question.key].value == "day-first"
     visitor.choose(question.key, "month-first")
     assert "10 April" not in visitor.result.headline
 
@@ -71,8 +71,8 @@ def test_leftover_and_ambiguous_names_are_matched_by_hand(visitor, cases):
     assert list(names["match:München"].choices) == [UNSET, "d0004", "d0005", ""]
     assert "d0000" in names["match:Jenna"].choices
 
-    matches = {"match:München": "d0005", "match:Jenna": "d0000", "match:Oz": UNSET}
-    visitor.send("import-choose", matches)
+    visitor.choose("match:München", "d0005")
+    visitor.choose("match:Jenna", "d0000")
     assert "their 39 cases count only in the total" in visitor.panels()["import-names"].text[0]
     assert visitor.fields("import-names")["match:Jenna"].value == "d0000"
     visitor.send("import-save", {"title": "matched"})
