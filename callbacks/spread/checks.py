@@ -71,9 +71,10 @@ HOW_PREDICTIONS = Message(
 HOW_SPECIFICATIONS = Message(
     "The eight pairs of matrices of Mitze and Kosfeld. Cells are coefficients summed over their "
     "lags, with standard errors in brackets. Those of the short run are clustered by district; "
-    "those of the long run assume independent days and are too small. A small CIPS p supports the "
-    "long run, and a small Breusch-Godfrey (BG) p shows serial correlation. The RMSE is relative "
-    "to an AR(1) with district effects."
+    "those of the long run assume independent days and are too small. The long run also credits "
+    "commuting with too much, as it takes that term as given. A small CIPS p supports the long "
+    "run, and a small Breusch-Godfrey (BG) p shows serial correlation. The RMSE is relative to an "
+    "AR(1) with district effects."
 )
 HOW_AGES = Message(
     "The model is estimated on each age group's cases alone, with 95% intervals. Groups with few "

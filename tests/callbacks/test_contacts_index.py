@@ -50,8 +50,10 @@ def test_a_district_of_germany_gets_the_nations_series_and_is_told_so(germany):
 
 def test_a_lead_that_the_first_lockdown_decides_says_so(germany):
     (note,) = draw("dataset=germany-2020&start=2020-03-01")["contact-lead"].notes
-    assert note.endswith("Without them it is 17 days.")
-    assert not draw("dataset=germany-2020&start=2020-03-15")["contact-lead"].notes
+    later = draw("dataset=germany-2020&start=2020-03-15")["contact-lead"]
+    assert note.endswith("Without them it is 16 days.")
+    assert "about 16 days later" in later.headline
+    assert not later.notes
 
 
 def test_one_day_of_another_year_without_contacts_or_districts(empty_home):

@@ -51,7 +51,7 @@ def test_every_panel_on_belgium(belgium):
 @pytest.mark.parametrize("level", [0, 50])
 def test_every_panel_on_bare_counts(empty_home, step, level):
     store.save(grid_dataset(np.full((30, 4), level), step=step, population=np.nan, shapes=None))
-    check_all("dataset=toy", without={"r"})
+    check_all("dataset=toy", without={"r-cases"})
     assert draw("r-now", "dataset=toy").value == ("R 1.00" if level else "Too few cases")
 
 

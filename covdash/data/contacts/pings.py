@@ -89,7 +89,7 @@ def read_pings(
                 file=path.name,
                 roles=absent,
             )
-        counts = _load(database, file, raster, cells, seen)
+        counts = _load(database, file.on_own_clock("time"), raster, cells, seen)
         if not cells.rows:
             raise degrees.nothing_usable(path, counts)
         counts.update(_find_contacts(database, cells, seen, met))

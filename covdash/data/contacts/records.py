@@ -10,7 +10,7 @@ import gzip
 import re
 import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo, available_timezones
@@ -45,6 +45,15 @@ class Records:
     expected_rows: int
     timezone: str
 
+    def on_own_clock(self, role: str) -> "Records":
+        """Take a column of timestamps without a zone as UTC.
+
+        Its days and its differences stay the same, and converting it costs more than reading it.
+        """
+        kind = self.columns[role][1]
+        is_local = kind.startswith("TIMESTAMP") and "ZONE" not in kind
+        return replace(self, timezone="UTC") if is_local else self
+
     def text(self, role: str) -> str:
         text = f"{self.columns[role][0]}::VARCHAR"
         # Trimming is slow, and seldom needed.
@@ -67,8 +76,10 @@ class Records:
             f"{number} / CASE WHEN {number} < 1e11 THEN 1 WHEN {number} < 1e14 THEN 1e3 "
             f"WHEN {number} < 1e17 THEN 1e6 ELSE 1e9 END"
         )
-        if kind == "TIMESTAMP WITH TIME ZONE" or (kind == "TIMESTAMP" and self.timezone == "UTC"):
+        if kind == "TIMESTAMP WITH TIME ZONE":
             return f"epoch_ms({name}) / 1000"
+        if kind.startswith("TIMESTAMP") and self.timezone == "UTC":
+            return f"epoch_ms({name}::TIMESTAMP) / 1000"
         if kind.startswith("TIMESTAMP") or (kind == "DATE" and days_suffice):
             return f"epoch_ms({name}::TIMESTAMP::TIMESTAMPTZ) / 1000"
         if kind != "VARCHAR":

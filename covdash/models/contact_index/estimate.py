@@ -133,7 +133,7 @@ def _flagged(estimates: pd.DataFrame) -> pd.DataFrame:
 
 def _later_lead(index: pd.Series, r: pd.Series) -> float:
     """The lead without the first two weeks, in which one lockdown can decide it. NaN: unclear."""
-    found = lead.find_lead(index.iloc[2 * WEEK :], r)
+    found = lead.find_lead(index.iloc[2 * WEEK :], r) if len(index) > lead.FEWEST_DAYS else None
     if found is None:
         return np.nan
     rows = _flagged(found.estimates).set_index("term")

@@ -40,7 +40,7 @@ def _parse_lags(text: str) -> int | str:
 
 @dataclass(frozen=True, kw_only=True)
 class EcmSpec(Spec):
-    """``regions`` restricts the estimate to the districts in them, and to the links among those."""
+    """How cases travel between districts. A selection is estimated on its own links alone."""
 
     weights: str | None = option(
         None, "--weights", "The matrix of neighbours. Default: queen.", metavar="W"
