@@ -8,14 +8,14 @@ from tests.toy import grid_dataset
 
 
 def survey(*kinds, wave=None, day="2020-03-16"):
-    """Each kind is (how many people, their age, whom each met). A contact is (setting, age or range).
+    """Each kind is (how many people, their age, whom each met). A contact is (setting, age).
 
     Without a ``wave``, it is a baseline.
     """
     people, contacts = [], []
     for count, age, met in kinds:
         for _ in range(count):
-            contacts += [(len(people), setting, *np.resize(ages, 2)) for setting, ages in met]
+            contacts += [(len(people), setting, years, years) for setting, years in met]
             people.append({"participant": len(people), "person": len(people), "age": age})
     columns = ["participant", "setting", "contact_age_min", "contact_age_max"]
     unknown = {"weekend": np.nan, "household_size": np.nan, "sex": None, "home": None}

@@ -8,7 +8,8 @@ from covdash.data.importing.draft import Draft
 from covdash.data.importing.upload import Leftover, Upload
 from covdash.data.readers.dates import parse_dates
 from covdash.data.readers.numbers import parse_numbers
-from covdash.data.readers.words import key, words
+from covdash.data.readers.words import key, relabel, words
+from covdash.errors import InputError
 from covdash.i18n import Message
 
 _KEYS = ["provider", "category", "region", "date"]
@@ -19,12 +20,18 @@ def read_mobility(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
     google = [h for h in table.headers if key(h).endswith("percentchangefrombaseline")]
     if google:
         rows = _google(upload, draft, google)
-    elif table.find("geo_type") and table.find("transportation_type"):
+    elif table.find("geo_type"):
         rows = _apple(upload, draft)
     else:
         upload.header("category")
         rows = series.read_series(upload, draft, None)
         rows = series.as_fractions(upload, rows, rows["value"].abs().max() > 5)
+        if rows["value"].min() > 0 and rows["value"].median() > 0.5:
+            raise InputError(
+                "{file} seems to hold levels, not changes. Write -0.4 for 40% less than usual, or "
+                "import the file as trips.",
+                file=upload.reading.file,
+            )
         category = rows["category"].str.lower() if "category" in rows else "overall"
         rows = rows.assign(provider="Own data", category=category)
     rows = rows.dropna()[["date", "region", "value", "provider", "category"]]
@@ -41,6 +48,11 @@ def _cells(upload: Upload, header: str) -> pd.Series:
     return (
         table.cells[found].astype("str") if found else pd.Series("", table.cells.index, dtype="str")
     )
+
+
+def _per_cent(upload: Upload, cells: pd.Series) -> pd.Series:
+    """As a fraction, whether or not a spreadsheet has added the sign."""
+    return parse_numbers(relabel(cells, lambda text: text.rstrip("% ")), upload.reading) / 100
 
 
 def _places(upload: Upload, draft: Draft, places: pd.DataFrame) -> pd.Series:
@@ -105,7 +117,7 @@ def _google(upload: Upload, draft: Draft, headers: list[str]) -> pd.DataFrame:
             {
                 "date": dates,
                 "region": regions,
-                "value": parse_numbers(cells[h], upload.reading) / 100,
+                "value": _per_cent(upload, cells[h]),
                 "provider": "Google",
                 "category": words(h)[0],
             }
@@ -137,7 +149,7 @@ def _apple(upload: Upload, draft: Draft) -> pd.DataFrame:
     rows = {
         "date": parse_dates(upload.column("date"), upload.reading).array,
         "region": table.cells["[region]"].array,
-        "value": (parse_numbers(upload.column("value"), upload.reading) / 100 - 1).array,
-        "category": _cells(upload, "transportation_type").str.lower().array,
+        "value": (_per_cent(upload, upload.column("value")) - 1).array,
+        "category": _cells(upload, "transportation_type").str.lower().replace("", "overall").array,
     }
     return pd.DataFrame(rows).assign(provider="Apple")

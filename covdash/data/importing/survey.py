@@ -59,17 +59,19 @@ def read_survey(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
 
 
 def read_households(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
-    """Sizes in the first column; numbers or shares of households in the last."""
+    """Numbers or shares of households by size. Unless their names tell, the sizes come first."""
     table = upload.read()
-    sizes = upload.column("size", lambda: table.headers[0])
+    by_name = table.find("size", "hh_size", "household size", "persons", "Haushaltsgröße")
+    sizes = upload.column("size", lambda: by_name or table.headers[0])
     table.leave_out(flags(sizes, is_total), Message("Totals"))
-    values = parse_numbers(upload.column("value", lambda: table.headers[-1]), upload.reading)
+    counts = table.find("households", "Haushalte") or next(iter(upload.free_headers()), None)
+    values = parse_numbers(upload.column("value", lambda: counts), upload.reading)
     layouts.refuse_negative(upload, values)
     words = r"(?i)persons?|people|personen"
     spans = upload.column("size").astype("str").str.replace(words, "", regex=True).map(age_range)
     size = pd.Series([span[0] if span else 0 for span in spans], spans.index)
     is_usable = size.sort_values().tolist() == list(range(1, len(size) + 1))
-    if not is_usable or len(size) < 2 or len(table.headers) < 2 or not (values > 0).all():
+    if not is_usable or len(size) < 2 or not (values > 0).all():
         raise InputError(
             "{file} must list each household size once, from 1 upwards, with the number of such "
             "households beside it.",

@@ -1,5 +1,6 @@
 """From the columns of socialmixr to the layers ``survey`` and ``baseline_survey``."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -11,7 +12,7 @@ from covdash.data.readers.numbers import parse_numbers
 from covdash.data.readers.reading import Reading
 from covdash.data.readers.strata import age_range, sex_label
 from covdash.data.readers.table import Table
-from covdash.data.readers.words import distinct, is_missing, key, relabel
+from covdash.data.readers.words import distinct, is_missing, relabel
 from covdash.data.surveys.layout import OLDEST, SETTINGS, as_layer
 from covdash.data.surveys.sheets import Sheets
 from covdash.errors import InputError
@@ -93,7 +94,13 @@ def _each(cells: pd.Series, number: Callable[[str], float]) -> pd.Series:
 
 def _small_number(text: str) -> float:
     """Also of "6+" or "6 or more". NaN for any other answer."""
-    return (age_range(text) or [np.nan])[0]
+    return _span(text)[0]
+
+
+def _span(text: str) -> tuple[float, float]:
+    if re.fullmatch(r"\d[.,]\d+[eE]\+?0?[012]", text):  # As some programs write numbers.
+        text = f"{float(text.replace(',', '.')):g}"
+    return age_range(text) or (np.nan, np.nan)
 
 
 def _keep_own_country(table: Table, matcher: RegionMatcher, reading: Reading) -> None:
@@ -139,7 +146,7 @@ def _ages(table: Table, prefix: str) -> tuple[pd.Series, pd.Series]:
 
     def years(name: str, end: int) -> pd.Series:
         cells = _cells(table, f"{prefix}_{name}")
-        return _each(cells, lambda text: min((age_range(text) or [np.nan] * 2)[end], OLDEST))
+        return _each(cells, lambda text: min(_span(text)[end], OLDEST))
 
     first, last = (years("age_exact", end).fillna(years("age", end)) for end in (0, 1))
     low, high = years("age_est_min", 0), years("age_est_max", 1)
@@ -149,8 +156,7 @@ def _ages(table: Table, prefix: str) -> tuple[pd.Series, pd.Series]:
 def _dates(table: Table) -> pd.Series:
     """The diary's day. ``sday_id`` leads: in CoMix, day and month say when it was handed in."""
     stated = _cells(table, "sday_id", "date")
-    # Some surveys number their days.
-    stated = stated.where(stated.str.len() >= (5 if key(str(stated.name)) == "date" else 6), "")
+    stated = stated.mask(stated.str.len() < 5, "")  # Some surveys number their days.
     dates = parse_dates(stated, table.reading, strict=False)
     if dates.isna().any() and all(table.find(name) for name in ("year", "month", "day")):
         parts = {

@@ -20,7 +20,7 @@ PEOPLE = """part_id,hh_id,part_age,part_gender,sday_id,wave,region
 3,c,18-29,,2020.03.22,2,
 """
 CONTACTS = """cont_id,part_id,cnt_age_exact,cnt_age_est_min,cnt_age_est_max,cnt_home,cnt_work
-1,1,36,,,1,1
+1,1,3.6E+01,,,1,1
 2,1,,40,49,0,1
 3,1,,40,49,FALSE,TRUE
 4,2,999,,,0,0
@@ -75,7 +75,10 @@ def test_three_tables_become_diaries_and_every_gap_is_counted(write):
 def test_every_packing_gives_the_same_survey(write, tmp_path, form):
     paths = write(participants=PEOPLE, contacts=CONTACTS)
     packed = tmp_path if form == "folder" else tmp_path / f"survey.{form}"
-    frames = {path.stem: pd.read_csv(path, dtype=object, na_filter=False).astype("category") for path in paths}
+    frames = {
+        path.stem: pd.read_csv(path, dtype=object, na_filter=False).astype("category")
+        for path in paths
+    }
     if form == "zip":
         with zipfile.ZipFile(packed, "w") as archive:
             for path in paths:
@@ -168,6 +171,19 @@ def test_household_sizes_become_shares(write):
     assert table["share"].tolist() == pytest.approx([0.412, 0.339, 0.121, 0.092, 0.036])
     gap = write(sizes="size,households\n1,5\n3,5\n")
     assert "each household size once" in str(imported(gap, "households").error)
+
+
+def test_mobility_in_per_cent_is_read_with_or_without_the_sign_and_levels_are_refused(write):
+    report = (
+        "country_region,date,parks_percent_change_from_baseline\n"
+        "Place XX,2020-03-16,-31%\nPlace XX,2020-03-17,-45\n"
+    )
+    table = imported(write(google=report), "mobility").dataset.table("mobility")
+    assert table["value"].tolist() == [-0.31, -0.45]
+    own = "date,region,category,change\n2020-03-16,d0000,transit,{}\n"
+    table = imported(write(own=own.format(-0.4)), "mobility").dataset.table("mobility")
+    assert table["value"].tolist() == [-0.4]
+    assert "levels" in str(imported(write(own=own.format(95)), "mobility").error)
 
 
 def raw_means(table):

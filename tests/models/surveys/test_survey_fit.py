@@ -173,7 +173,7 @@ def test_the_eigenvalues_recover_the_demos_contact_level(on_demo):
     assert ranking[-1] == "mobility:simulated"
 
 
-def test_in_belgium_the_survey_tracks_r_better_than_mobility_as_in_the_paper(belgium):
+def test_in_belgium_the_survey_tracks_r_better_than_mobility(belgium):
     result = fit(belgium)
     assert result["samples"]["raw_mean"].round(3).tolist() == [
         *(11.837, 2.934, 2.958, 4.489, 4.991, 4.843, 5.310, 4.800, 3.537)
