@@ -132,10 +132,11 @@ def draw_fastest(ctx: Context) -> Content:
     known_on, rows = on_the_maps_day(ctx)
     ranked = rows.nlargest(_RANKED, "r7_lower").reset_index()
     ranked["name"] = [ctx.region_name(id_) for id_ in ranked["region"]]
-    ranked["growth"] = np.where(ranked["r7_lower"] > 1, tr("clear"), tr("not clear"))
+    clear = [ranked["r7_lower"] > 1, ranked["r7_upper"] < 1]
+    ranked["trend"] = np.select(clear, [tr("growing"), tr("shrinking")], tr("no clear trend"))
     columns = [
         Column("name", tr("Area")),
-        Column("growth", tr("Growth")),
+        Column("trend", tr("Trend")),
         Column("r7", tr("7-day R"), ".2f", interval=("r7_lower", "r7_upper")),
     ]
     table = Table(ranked, columns, region="region") if len(ranked) else None

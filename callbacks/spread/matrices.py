@@ -105,7 +105,7 @@ TAB = Tab(
     Message("Matrices"),
     [
         replace(LINKS, id="link-map", height=400),
-        Panel("matrix-ranking", Message("Which predicts best"), draw_ranking, HOW_RANKING, 6, 440),
+        Panel("matrix-ranking", Message("Which predicts best"), draw_ranking, HOW_RANKING, 6, 490),
         Panel("matrix-summary", Message("The chosen matrices"), draw_summary, HOW_SUMMARY),
         own_matrices.SAVED,
         *own_matrices.FORMS,

@@ -124,19 +124,15 @@ def specifications(result: Result) -> Table:
 
 def lags(result: Result) -> Table:
     rows = result["lags"].sort_values("bic")
-    names = term_names()
+    names = {"spatial": tr("Neighbours"), "commuting": tr("Commuting")}
     return Table(
         rows.assign(aic=rows["aic"] - rows["aic"].min(), bic=rows["bic"] - rows["bic"].min()),
         [
             Column("lags", tr("Lags")),
-            Column("adjustment_lag", tr("Adjustment lag")),
+            Column("adjustment_lag", tr("Adjustment")),
             Column("aic", "ΔAIC", ",.0f"),
             Column("bic", "ΔBIC", ",.0f"),
-            *(
-                Column(term, names[term], ".3f")
-                for term in ("spatial", "commuting")
-                if term in rows
-            ),
+            *(Column(term, name, ".3f") for term, name in names.items() if term in rows),
         ],
     )
 

@@ -69,7 +69,7 @@ def add_own(chart: Chart, own: pd.DataFrame, place: str, *, compact: bool = Fals
     """A selection's own pairs. Those that would flatten the rest become arrows at the top."""
     top = chart.layout["yaxis"]["range"][1]
     wanted = 1.05 * own["semivariance"].to_numpy().max(initial=0)
-    top = float(np.clip(wanted, top, top if compact else 2 * top))
+    top = float(np.clip(wanted, top, top if compact else 1.5 * top))
     chart.style(yaxis={"range": [0, top]})
     ceiling = top / 1.04
     symbols = np.where(own["semivariance"] > ceiling, "triangle-up-open", "diamond-open").tolist()

@@ -72,9 +72,15 @@ def _overall(total: pd.Series, since: date | None = None) -> str:
             "double theirs.",
             **values,
         )
+    if total["upper"] < 0 and not since:
+        return tr(
+            "There is no sign of spread: cases are lower ({lower:+.0%} to {upper:+.0%}) after "
+            "linked districts double theirs.",
+            **values,
+        )
     if since:
         return tr(
-            "Since {day:short}, cases are not clearly higher ({lower:+.0%} to {upper:+.0%}) after "
+            "Since {day:short}, cases show no clear rise ({lower:+.0%} to {upper:+.0%}) after "
             "linked districts double theirs.",
             day=since,
             **values,
@@ -197,8 +203,8 @@ def hot_spots(hot: pd.DataFrame, names: Sequence[str], day: date) -> str:
             day=day,
         )
     return tr(
-        "The largest excess in the seven days to {day:day} is in {name}: {cases:,} cases, where "
-        "{expected:,.0f} were expected.",
+        "The largest excess in the seven days to {day:day} is in {name}: {cases:,} cases, "
+        "against {expected:,.0f} expected.",
         day=day,
         name=names[0],
         cases=hot["cases"].iloc[0],
