@@ -85,9 +85,9 @@ def _figures(order: Order, week: pd.Series) -> list[tuple[str, str]]:
 
     figures = [(tr("cases per 100,000 in 7 days"), rate)] if dataset.has("population") else []
     figures += [(tr("cases in 7 days"), cases), (tr("change from the week before"), trend)]
-    figures.append((tr("cases so far"), total("cases")))
+    figures.append((tr("cases up to {day:short}", day=view.day), total("cases")))
     if dataset.has("deaths"):
-        figures.append((tr("deaths so far"), total("deaths")))
+        figures.append((tr("deaths up to {day:short}", day=view.day), total("deaths")))
     return figures
 
 

@@ -53,7 +53,7 @@ def write_labels(sheet: Sheet, room: Box, main: Sequence[Label], minor: Sequence
                             left + 2, middle_y, label.name, size, bold=bold, path_effects=effects
                         )
                     if not bold:
-                        sheet.line([label.x], [label.y], marker="o", markersize=reach, **_DOT)
+                        sheet.line([label.x], [label.y], marker="o", markersize=0.8 * reach, **_DOT)
                     if far:
                         edge = np.clip((label.x, label.y), spot[:2], (spot.right, spot.bottom))
                         sheet.line([label.x, edge[0]], [label.y, edge[1]], linewidth=0.6)

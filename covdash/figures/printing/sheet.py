@@ -163,7 +163,9 @@ class Sheet:
 
     def image(self) -> Image.Image:
         canvas: Any = self.figure.canvas
-        canvas.draw()
+        # Hinted letters would run wider than they were measured, and off their halos.
+        with matplotlib.rc_context({"text.hinting": "no_hinting"}):
+            canvas.draw()
         return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
 
     def save(self, kind: str, title: str, record: str) -> bytes:
