@@ -168,7 +168,11 @@ class Dataset:
             for name, table in self.tables.items()
         }
         tables["cases"] = tables["cases"].drop(columns="new", errors="ignore")
-        meta = replace(self.meta, incomplete_days=max(0, (day - self.complete_until).days))
+        meta = replace(
+            self.meta,
+            incomplete_days=max(0, (day - self.complete_until).days),
+            extra={**self.meta.extra, "turning_points": {}},  # Found with hindsight.
+        )
         cut = Dataset(
             self.name, meta, tables, content_hash=f"{self.content_hash}:{day}", folder=self.folder
         )

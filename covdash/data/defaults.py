@@ -1,7 +1,10 @@
-"""The window and the district on which the pages open, where nobody has chosen them."""
+"""The window, the dates and the district on which the pages open, where nobody has chosen them."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
 
 from covdash.data.dataset import Dataset
 from covdash.data.meta import Meta
@@ -10,24 +13,87 @@ _LONGEST_WINDOW_DAYS = 400
 _SHORTEST_WINDOW_DAYS = 56
 # Stray early cases, up to this share, do not start the window.
 _EARLY_SHARE = 0.0002
+# In data that ended this long ago, a wave is over once it stays below this share of its peak.
+_PAST_DAYS, _OVER_SHARE = 90, 0.03
+# A turning point has weekly counts on both sides that differ from its own by this factor, once
+# these cases are added to all of them, so that chance among small counts makes none.
+_TURN_FACTOR, _TURN_FLOOR = 2, 50
+_MOST_TURNS = 8
+_SHORTEST_PERIOD = timedelta(21)
 
 
 def with_defaults(dataset: Dataset) -> Meta:
     """Open on the epidemic's complete days, at most the last year, where the cases were most."""
     meta = dataset.meta
-    if meta.default_start is None:
-        end = dataset.complete_until
-        if (end - dataset.first_date).days < _SHORTEST_WINDOW_DAYS // 2:
-            end = dataset.last_date
-        start = dataset.first_date
-        if (end - start).days > _LONGEST_WINDOW_DAYS:
-            start = end - timedelta(363)
-        running = dataset.series((), start, end).cumsum()
-        takeoff = running.index[(running >= _EARLY_SHARE * running.iloc[-1]).argmax()].date()
-        if (end - takeoff).days >= _SHORTEST_WINDOW_DAYS:
-            start = takeoff
-        meta = replace(meta, default_start=start.isoformat(), default_end=end.isoformat())
+    if meta.default_start is None or meta.default_end is None:
+        start, end = _window(dataset)
+    else:
+        start, end = date.fromisoformat(meta.default_start), date.fromisoformat(meta.default_end)
+    extra = {key: value for key, value in meta.extra.items() if key != "turning_points"}
+    if not _has_measures(dataset, start, end) and (turns := _turning_points(dataset, start, end)):
+        extra["turning_points"] = turns
     totals = dataset.counts("district").sum()
-    if not totals.get(meta.default_region, 0):
-        meta = replace(meta, default_region=str(totals.idxmax()))
-    return meta
+    region = meta.default_region if totals.get(meta.default_region, 0) else str(totals.idxmax())
+    return replace(
+        meta,
+        default_start=start.isoformat(),
+        default_end=end.isoformat(),
+        default_region=region,
+        extra=extra,
+    )
+
+
+def _window(dataset: Dataset) -> tuple[date, date]:
+    start, end = dataset.first_date, dataset.complete_until
+    if (end - start).days < _SHORTEST_WINDOW_DAYS // 2:
+        end = dataset.last_date
+    if (end - start).days > _LONGEST_WINDOW_DAYS:
+        start = end - timedelta(363)
+    running = dataset.series((), start, end).cumsum()
+    takeoff = running.index[(running >= _EARLY_SHARE * running.iloc[-1]).argmax()].date()
+    if (end - takeoff).days >= _SHORTEST_WINDOW_DAYS:
+        start = takeoff
+    # Current data are shown to their end, however quiet that is.
+    if (date.today() - end).days > _PAST_DAYS:
+        weekly = _weekly(dataset, start, end)
+        last = weekly.index[weekly >= _OVER_SHARE * weekly.max()][-1].date() + timedelta(6)
+        if (last - start).days >= _SHORTEST_WINDOW_DAYS:
+            end = min(end, last)
+    return start, end
+
+
+def _weekly(dataset: Dataset, start: date, end: date) -> pd.Series:
+    """The cases in the week around each time step."""
+    steps = 7 // dataset.step_days
+    return dataset.series((), start, end).rolling(steps, center=True, min_periods=1).mean() * steps
+
+
+def _has_measures(dataset: Dataset, start: date, end: date) -> bool:
+    if not dataset.has("measures"):
+        return False
+    table = dataset.table("measures")
+    return table["date"][table["group"] == "default"].dt.date.between(start, end).any()
+
+
+def _turning_points(dataset: Dataset, start: date, end: date) -> dict[str, str]:
+    """The clear peaks and lows of the national curve, as names by date.
+
+    With no dates at all, the models would give one R to a rise and its fall.
+    """
+    curve = np.log(_weekly(dataset, start, end) + _TURN_FLOOR).to_numpy()
+    days = dataset.series((), start, end).index.date
+    turns, high, low, heading = {}, 0, 0, 0
+    for i, value in enumerate(curve):
+        high, low = (i if value > curve[high] else high), (i if value < curve[low] else low)
+        # An extreme is a turn once the curve has left it far enough behind.
+        if heading >= 0 and curve[high] - value >= np.log(_TURN_FACTOR):
+            turns[days[high]] = "Peak of the curve" if heading else ""
+            heading, low = -1, i
+        elif heading <= 0 and value - curve[low] >= np.log(_TURN_FACTOR):
+            turns[days[low]] = "Low of the curve" if heading else ""
+            heading, high = 1, i
+    kept, previous = {}, start
+    for day, name in turns.items():
+        if name and previous + _SHORTEST_PERIOD <= day <= end - _SHORTEST_PERIOD:
+            kept[day.isoformat()], previous = name, day
+    return dict(list(kept.items())[-_MOST_TURNS:])

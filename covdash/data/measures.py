@@ -22,17 +22,26 @@ class Measure:
 
 
 def measures_of(dataset: Dataset, group: str = "default") -> tuple[Measure, ...]:
-    """A dataset's measures of one group (see ``layers``), by date."""
+    """A dataset's measures of one group (see ``layers``), by date.
+
+    The default group includes the turning points that stand in where measures are lacking.
+    """
 
     def read() -> tuple[Measure, ...]:
-        table = dataset.table("measures")
-        rows = table[table["group"] == group].sort_values("date", kind="stable")
-        return tuple(
-            Measure(day.date(), name, None if pd.isna(region) else region)
-            for day, name, region in zip(rows["date"], rows["name"], rows["region"], strict=True)
-        )
+        found = []
+        if dataset.has("measures"):
+            table = dataset.table("measures")
+            rows = table.loc[table["group"] == group, ["date", "name", "region"]]
+            found = [
+                Measure(day.date(), name, None if pd.isna(region) else region)
+                for day, name, region in rows.itertuples(index=False)
+            ]
+        if group == "default":
+            turns = dataset.meta.extra.get("turning_points", {})
+            found += [Measure(date.fromisoformat(day), name) for day, name in turns.items()]
+        return tuple(sorted(found, key=lambda measure: measure.date))
 
-    return dataset.prepared(("measures", group), read) if dataset.has("measures") else ()
+    return dataset.prepared(("measures", group), read)
 
 
 def change_dates(

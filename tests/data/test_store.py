@@ -13,6 +13,8 @@ import pytest
 
 from covdash.data import catalog, store
 from covdash.data.dataset import Dataset
+from covdash.data.importing.request import Request
+from covdash.data.importing.run import save
 from covdash.errors import InputError
 from tests.toy import grid_dataset
 
@@ -103,7 +105,7 @@ def test_a_newer_format_is_refused_by_name():
     with pytest.raises(InputError, match=r"'future' was saved by a newer covdash \(format 2\)"):
         store.load("future")
     with pytest.raises(InputError, match="newer covdash"):
-        store.save(Dataset("future", toy().meta, toy().tables))
+        save(Request("future", {}, title="Changed"))
 
 
 @pytest.mark.parametrize("pattern", ["current", "*/*/dataset.json", "*/*/cases.parquet"])

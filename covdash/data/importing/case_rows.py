@@ -61,12 +61,13 @@ def read_case_rows(upload: Upload, matcher: RegionMatcher | None) -> CaseRows:
     labels = table.cells[region] if is_rki and region else region_labels(upload, matcher)
     rows = pd.DataFrame({"date": dates.array, "region": labels.array}, dates.index, copy=False)
     rows["cases"] = cases.array
+    del dates, cases  # With millions of rows, each copy counts.
     for role, read in DETAILS.items():
         if header := upload.columns.get(role):
             rows[role] = read(upload, table.cells[header]).array
     about = _about(upload, labels)
     if is_rki:
-        rows = rki.apply_status(upload, rows)
+        rki.apply_status(upload, rows)
     elif counted and not is_wide:
         _note_repeats(upload)
     is_german = (

@@ -23,8 +23,21 @@ _SAYS_NEW = re.compile("new|neu|daily|weekly|taglich|nouveau")
 def summed(rows: pd.DataFrame) -> pd.DataFrame:
     """One row for each combination of date, region and details, with the counts as integers."""
     keys = [name for name in KEYS if name in rows]
-    counts = rows.groupby(keys, dropna=False, observed=True).sum()
-    return counts.astype("int32" if counts.max(axis=None) < 2**31 else "int64").reset_index()
+    # One integer for each row that sorts as its keys do needs far less memory than a groupby.
+    order, size = np.zeros(len(rows), np.int64), 1
+    for name in keys:
+        codes, values = pd.factorize(rows[name], sort=True, use_na_sentinel=False)
+        if (size := size * len(values)) >= 2**63:
+            order, size = np.unique(order, return_inverse=True)[1], len(rows) * len(values)
+        order *= len(values)
+        order += codes
+    position = np.argsort(order)
+    starts = np.flatnonzero(np.diff(order[position], prepend=-1))
+    table = rows[keys].iloc[position[starts]].reset_index(drop=True)
+    for name in rows.columns.drop(keys):
+        sums = np.add.reduceat(rows[name].to_numpy(na_value=0)[position], starts, dtype=float)
+        table[name] = sums.astype("int32" if np.abs(sums).max(initial=0) < 2**31 else "int64")
+    return table
 
 
 def check_dates(upload: Upload, rows: pd.DataFrame) -> None:
@@ -73,10 +86,10 @@ def time_step(upload: Upload, found: CaseRows) -> Literal["day", "week"]:
 
 
 def as_new_counts(upload: Upload, found: CaseRows) -> pd.DataFrame:
-    """Sum the rows, and turn running totals into new counts."""
+    """The rows, with running totals turned into new counts."""
     rows = found.rows
     if found.is_listing:
-        return summed(rows)
+        return rows
     groups = [name for name in KEYS[1:] if name in rows]
     totals = rows.groupby([*groups, "date"], dropna=False, observed=True).sum(min_count=1)
     verdict = None
@@ -97,7 +110,7 @@ def as_new_counts(upload: Upload, found: CaseRows) -> pd.DataFrame:
                         count=first,
                     )
                 )
-    return summed(totals.reset_index())
+    return totals.reset_index()
 
 
 def _new_or_cumulative(upload: Upload, what: str, steps: pd.Series, of_cases: str | None) -> str:

@@ -28,6 +28,8 @@ def read_cases(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
     step = case_series.time_step(upload, found)
     cases = case_series.as_new_counts(upload, found)
     cases = place(upload, draft, found, cases)
+    if found.is_rki:  # What is left of retracted rows.
+        cases = cases[cases.filter(["cases", "deaths"]).any(axis=1)].reset_index(drop=True)
     steps = (cases["date"].max() - cases["date"].min()).days // (7 if step == "week" else 1) + 1
     limits.check(
         upload.reading.file, steps * len(draft.regions.ids()), limits.REGION_STEPS, "steps"

@@ -36,13 +36,15 @@ def recognise(upload: Upload) -> bool:
     return True
 
 
-def apply_status(upload: Upload, rows: pd.DataFrame) -> pd.DataFrame:
+def apply_status(upload: Upload, rows: pd.DataFrame) -> None:
     """Count a row only where its status is 0 or 1: -1 marks what yesterday's file retracts."""
     table, reading = upload.read(), upload.reading
 
     def status(name: str) -> pd.Series | None:
         header = table.find(name)
-        return parse_numbers(table.cells[header], reading, whole=True) if header else None
+        if header is None:
+            return None
+        return parse_numbers(table.cells[header], reading, whole=True).astype("float32")
 
     if (of_case := status("NeuerFall")) is not None:
         retracted = (of_case < 0).to_numpy()
@@ -61,5 +63,3 @@ def apply_status(upload: Upload, rows: pd.DataFrame) -> pd.DataFrame:
                 "it differs from the report date."
             )
         )
-    counts = rows["cases"] != 0
-    return rows[counts | (rows["deaths"] != 0) if "deaths" in rows else counts]

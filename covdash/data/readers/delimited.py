@@ -3,7 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
 from itertools import islice
 
 import pandas as pd
@@ -14,6 +16,7 @@ from covdash.data.readers.files import File, not_a_table
 from covdash.data.readers.grid import WIDE, Coder, as_grid
 from covdash.data.readers.headers import is_known
 from covdash.data.readers.reading import Reading
+from covdash.data.readers.regular import IrregularError, regular_blocks
 from covdash.data.readers.words import tidy
 from covdash.errors import InputError
 from covdash.i18n import Message
@@ -53,6 +56,17 @@ def read_delimited(file: File, reading: Reading, max_rows: int | None = None) ->
         return tidy(text)
 
     plain = set() if is_whole or width > WIDE else _varied_columns(rows[100:-1])
+    is_bytewise = codec in ("utf-8", "utf-8-sig", "cp1252")
+    if (
+        not is_whole
+        and not max_rows
+        and rows
+        and len(rows[0]) > 1
+        and is_bytewise
+        and width <= WIDE
+    ):
+        with suppress(IrregularError):
+            return _read_regular(file, codec, delimiter, len(rows[0]), plain, cleaner)
     groups = [slice(0, width)] if width > WIDE else [slice(i, i + 1) for i in range(width)]
     coders = {g.start: Coder(cleaner) for g in groups if g.start not in plain}
     texts: dict[int, list[pd.Series]] = {i: [] for i in plain}
@@ -67,6 +81,39 @@ def read_delimited(file: File, reading: Reading, max_rows: int | None = None) ->
         i = group.start
         columns += [pd.concat(texts.pop(i)).array] if i in plain else coders.pop(i).columns()
     return as_grid(columns)
+
+
+def _read_regular(
+    file: File, codec: str, delimiter: str, width: int, plain: set[int], clean: Callable[[str], str]
+) -> pd.DataFrame:
+    @cache
+    def decode(cell: bytes) -> str:
+        return clean(cell.decode(codec, encoding.ERRORS))
+
+    coders = {i: Coder(decode) for i in range(width) if i not in plain}
+    texts: dict[int, list[pd.Series]] = {i: [] for i in plain}
+    rows = 0
+    for columns, done in regular_blocks(file, delimiter, width, plain):
+        rows += len(columns[0])
+        _advance(file, rows, width, done)
+        for i, column in enumerate(columns):
+            if i in plain:
+                texts[i].append(pd.Series(column, dtype="str").str.strip())
+            else:
+                coders[i].add_coded(column.indices.to_numpy()[:, None], column.dictionary.tolist())
+    return as_grid(
+        [
+            pd.concat(texts.pop(i)).array if i in plain else coders.pop(i).columns()[0]
+            for i in range(width)
+        ]
+    )
+
+
+def _advance(file: File, rows: int, width: int, done: int) -> None:
+    limits.check(file.name, rows, limits.ROWS, "rows")
+    limits.check(file.name, rows * width, limits.CELLS, "cells")
+    if rows * width >= _CHUNK_CELLS // 2:
+        report(0.7 * min(1, done / file.size), Message("Reading {file}", file=file.name))
 
 
 def _split(sample: str, delimiter: str, count: int | None) -> list[list[str]]:
@@ -124,11 +171,7 @@ def _chunks(
                 nrows=max_rows,
             ):
                 rows += len(chunk)
-                limits.check(file.name, rows, limits.ROWS, "rows")
-                limits.check(file.name, rows * width, limits.CELLS, "cells")
-                if rows * width >= _CHUNK_CELLS // 2:
-                    stage = Message("Reading {file}", file=file.name)
-                    report(0.7 * min(1, text.characters / file.size), stage)
+                _advance(file, rows, width, text.characters)
                 yield chunk
         except pd.errors.EmptyDataError:
             rows = 0

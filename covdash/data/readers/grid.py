@@ -3,7 +3,7 @@
 In every column of a grid, the code 0 stands for the empty cell.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -24,9 +24,13 @@ class Coder:
     def add(self, block: np.ndarray) -> None:
         """Append rows, given as an array of rows x columns."""
         positions, seen = pd.factorize(block.ravel())
+        self.add_coded(positions.reshape(block.shape), seen)
+
+    def add_coded(self, positions: np.ndarray, seen: Iterable[Any]) -> None:
+        """Append rows x columns of positions among the raw cells ``seen``."""
         codes = [self._codes.setdefault(self._clean(cell), len(self._codes)) for cell in seen]
         lookup = np.array([*codes, 0], dtype=np.min_scalar_type(-len(self._codes) - 1))
-        self._blocks.append(lookup[positions].reshape(block.shape))
+        self._blocks.append(lookup[positions])
 
     def columns(self) -> list[pd.Categorical]:
         dtype = pd.CategoricalDtype(pd.Index(list(self._codes), dtype="str"))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", _UMLAUT_E.sub("", plain))
 
 
+@lru_cache(maxsize=65536)
 def key(text: str) -> str:
     return "".join(words(text))
 

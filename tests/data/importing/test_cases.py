@@ -241,14 +241,6 @@ def test_the_quality_report(read):
     assert dataset.series().tolist() == [22, 30, 0, 21, 0]
 
 
-def test_three_years_open_on_the_last_one_where_the_cases_are(read):
-    days = pd.date_range("2020-01-01", "2022-12-31")
-    rows = (f"{d:%F},{place},{n + d.day % 2}\n" for d in days for place, n in (("A", 1), ("B", 9)))
-    meta = read(cases=HEADER + "".join(rows)).meta
-    assert (meta.default_start, meta.default_end) == ("2022-01-02", "2022-12-31")
-    assert meta.default_region == "B"
-
-
 def test_a_newer_file_keeps_the_measures(keep, look, empty_home):
     keep(cases=series(3, 1, 2), measures="date,name\n2020-03-02,Masks\n")
     newer = keep(cases=series(3, 1, 4, 1) + "2020-03-04,B,7\n")

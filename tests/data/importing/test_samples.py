@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 from covdash.data.importing.guessing import guess_kind
+from covdash.data.measures import Measure, measures_of
 from covdash.data.overview import overview
 from covdash.data.readers.matching import RegionMatcher
 from tests.data.importing.country import report
@@ -50,7 +51,8 @@ def test_influenza_lands_in_the_districts_that_the_key_file_names(look, read, sa
     dataset = read(cases=path, like=GERMANY, answers={"year": "2018"})
     assert (overview(dataset)["cases"], overview(dataset)["unassigned_cases"]) == (274_105, 0)
     assert (dataset.meta.step, dataset.first_date) == ("week", date(2018, 1, 1))
-    assert not dataset.has("measures")
+    assert measures_of(dataset) == (Measure(date(2018, 3, 5), "Peak of the curve"),)
+    assert "2018-04" < dataset.meta.default_end < "2018-06"
 
     keys = pd.read_csv(samples / "survstat/harmfile_germany.tsv", sep="\t", dtype=str)
     keys = keys.set_index("kreis_name_eng")["kreis_token"]

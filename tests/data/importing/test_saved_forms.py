@@ -12,6 +12,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from covdash.data.readers import delimited, regular
 from tests.data.importing.country import DISTRICTS
 
 # Berlin's boroughs and the merged districts have tests of their own.
@@ -209,3 +210,25 @@ def test_typed_cells_of_workbooks_and_parquet_files(read, small, tmp_path):
         panel = read(cases=tmp_path / name, like=small).counts()
         assert (panel[counts.columns].to_numpy() == counts.to_numpy()).all()
         assert list(panel.index.date) == list(counts.index)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        replace(CLEAN, encoding="utf-8-sig", empty_rows=True, line_end="\r\n", packing="gzip"),
+        replace(CLEAN, encoding="cp1252", region="Stadt and Kreis", spaces=True, totals=True),
+        replace(CLEAN, footnotes=True),
+    ],
+)
+def test_files_too_large_for_one_block(read, small, monkeypatch, form):
+    monkeypatch.setattr(delimited, "_SAMPLE_BYTES", 500)
+    monkeypatch.setattr(regular, "BLOCK_BYTES", 400)
+    check(read, small, form, np.random.default_rng(3))
+
+
+def test_a_large_file_names_the_row_at_fault(look, monkeypatch):
+    monkeypatch.setattr(delimited, "_SAMPLE_BYTES", 100)
+    monkeypatch.setattr(regular, "BLOCK_BYTES", 100)
+    start = "date,region,cases\n" + "2020-03-01,A,1\n\n" * 20
+    assert "row 42: 'x1'" in str(look(cases=start + "2020-03-01,A,x1\n").error)
+    assert "row 42 has more cells" in str(look(cases=start + "2020-03-01,A,1,2\n").error)
