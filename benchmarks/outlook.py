@@ -3,13 +3,17 @@
 from datetime import date, timedelta
 
 import pandas as pd
+from scipy.stats import false_discovery_control
 
 from benchmarks.harness import fresh_home, germany, seconds, show
 from covdash.backend.fitting import fit
 from covdash.data.dataset import Dataset
 from covdash.models.alerts import AlertsSpec
+from covdash.models.alerts.cusum import cusum
 from covdash.models.forecast import ForecastSpec
 from covdash.models.forecast.backtest import summarise
+from covdash.models.history import History
+from tests.outbreaks import wave
 
 FIRST, LAST = date(2020, 6, 7), date(2020, 11, 1)
 SCORE_TARGETS = {1: 0.65, 2: 0.70}
@@ -51,6 +55,15 @@ def outbreak(dataset: Dataset) -> None:
         )
 
 
+def false_alarms() -> None:
+    """Days with any alert among 200 simulated districts, none of which has an outbreak."""
+    for level, growth in ((0.5, 1), (5, 1), (5, 1.5), (100, 0.8), (100, 1)):
+        waves = (wave(seed, 42, 200, level, growth).astype(float) for seed in range(100))
+        least = [false_discovery_control(cusum(History(w, 7)).signals["p"]).min() for w in waves]
+        days = sum(q <= 0.05 for q in least)
+        show(f"Days with a false alert, from {level} cases a day, times {growth} a week", days, "%")
+
+
 def timings(dataset: Dataset) -> None:
     everywhere, alerts = ForecastSpec(end=LAST, all_regions=True), AlertsSpec(end=LAST)
     show(
@@ -68,6 +81,7 @@ def main() -> None:
         scores(dataset)
         outbreak(dataset)
         timings(dataset)
+    false_alarms()
 
 
 if __name__ == "__main__":

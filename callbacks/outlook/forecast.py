@@ -48,8 +48,10 @@ def draw_fan(ctx: Context) -> Content:
     result = ctx.fit(forecast_spec(ctx, ctx.view.regions))
     weeks, (before, after) = figures.weeks_of(result), _reported_weeks(ctx)
     week = _of_horizon(ctx, weeks).iloc[0]
+    people = ctx.dataset.population_of(ctx.view.regions) if ctx.dataset.has("population") else 0
     return Content(
         f"{texts.expectation(week, ctx.place)} {texts.direction(week, before.iloc[-1])}",
+        text=[texts.incidence(week, people)] if people > 0 else [],
         chart=figures.fan(weeks, before, after),
         notes=result.warnings,
         details=[figures.weeks_table(weeks)],
@@ -72,6 +74,7 @@ def draw_scores(ctx: Context) -> Content:
     scores = _of_horizon(ctx, result["scores"])
     return Content(
         texts.scores(scores.set_index("model").loc[ENSEMBLE]),
+        chart=figures.errors_over_time(_of_horizon(ctx, result["scores_by_date"])),
         table=figures.scores_table(scores),
         notes=result.warnings,
         details=[figures.scores_table(result["scores"], tr("All horizons"))],
@@ -95,7 +98,9 @@ TAB = Tab(
     [
         Panel("forecast-fan", Message("The next four weeks"), draw_fan, texts.HOW, 7, 270),
         Panel("forecast-record", Message("Its record here"), draw_record, texts.HOW_RECORD, 5, 250),
-        Panel("forecast-scores", Message("Each model's record"), draw_scores, texts.HOW_RECORD, 7),
+        Panel(
+            "forecast-scores", Message("Each model's record"), draw_scores, texts.HOW_RECORD, 7, 200
+        ),
         LAYER,
     ],
     options=[WEEKS_AHEAD],

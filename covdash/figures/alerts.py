@@ -28,7 +28,6 @@ def status_map(regions: pd.DataFrame, level: str, day: date) -> MapData:
         counts=unusual["cases"],
         notes=pd.Series([str(reason(row)) for row in unusual.itertuples()], unusual.index, "str"),
         marked=list(by_id.index[by_id["status"] == ALERT]),
-        marked_label=tr("Alert"),
     )
 
 

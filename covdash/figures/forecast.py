@@ -12,6 +12,8 @@ from covdash.figures.chart import Chart
 from covdash.figures.maps import MapData, Scale
 from covdash.figures.table import Column, Table
 from covdash.i18n import format_value, tr
+from covdash.models.forecast.backtest import BASELINE
+from covdash.models.forecast.ensemble import ENSEMBLE
 from covdash.models.result import Result
 
 
@@ -117,13 +119,26 @@ def record(rows: pd.DataFrame) -> Chart:
     return chart
 
 
+def errors_over_time(by_date: pd.DataFrame) -> Chart:
+    """The ensemble's score and the baseline's, by the last day of the week that was forecast."""
+    chart = Chart.over_time(tr("mean error per district, in cases"), y_format=",.1f", npi=False)
+    for model, name, colour, dash in (
+        (ENSEMBLE, tr("Forecast"), theme.ACCENT, "solid"),
+        (BASELINE, tr("No change (baseline)"), theme.MUTED, "dash"),
+    ):
+        rows = by_date[by_date["model"] == model]
+        days = rows["origin"] + pd.to_timedelta(7 * rows["horizon"], "D")
+        chart.line(days, rows["wis"], name, colour=colour, dash=dash, mode="lines+markers")
+    return chart.style(yaxis={"rangemode": "tozero"})
+
+
 def scores_table(scores: pd.DataFrame, title: str = "") -> Table:
     names = {
-        "ensemble": tr("Forecast (mean of the models)"),
+        ENSEMBLE: tr("Forecast"),
         "growth": tr("Plain growth"),
         "negbin": tr("Negative binomial"),
         "renewal": tr("Renewal equation (R)"),
-        "baseline": tr("No change (baseline)"),
+        BASELINE: tr("No change (baseline)"),
     }
     columns = [
         Column("model", tr("Model")),

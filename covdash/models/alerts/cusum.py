@@ -84,15 +84,19 @@ def _scan(cases: np.ndarray, expected: np.ndarray, spread: np.ndarray) -> pd.Dat
     seen, due = cases[::-1].cumsum(axis=0), expected[::-1].cumsum(axis=0)
     sums = []
     for days in reversed(range(len(cases))):
-        found = evidence(seen[days], due[days], _variance(due[days], spread[days]), days + 1)
+        # The expectation is itself an estimate, and a ratio of two noisy counts has a longer tail
+        # than the negative binomial. Up to a doubling, this makes the local error log-normal.
+        scatter, local = spread[days]
+        local = local * np.clip(seen[days] / due[days], 1, 2) ** (1 / 6)
+        found = evidence(seen[days], due[days], _variance(due[days], scatter, local), days + 1)
         # A batch that makes up for silent days earlier in the week is no rise.
         catching_up = seen[-1] - due[-1] < (seen[days] - due[days]) / 2
         sums.append(found.assign(p=found["p"].mask(catching_up, 1.0)))
     return strongest(sums, min(_TESTS, len(cases)))
 
 
-def _variance(mean: np.ndarray, spread: np.ndarray) -> np.ndarray:
-    return spread[0] * mean + (spread[1] * mean) ** 2
+def _variance(mean: np.ndarray, scatter: float, local: np.ndarray | float) -> np.ndarray:
+    return scatter * mean + (local * mean) ** 2
 
 
 def _spread(history: History) -> np.ndarray:
@@ -117,7 +121,7 @@ def _fit_spread(cases: np.ndarray, mean: np.ndarray) -> np.ndarray:
     constant = gammaln(cases + 1)
 
     def loss(logs: np.ndarray) -> float:
-        variance = _variance(mean, _USUAL * np.exp(logs))
+        variance = _variance(mean, *(_USUAL * np.exp(logs)))
         size, share = mean**2 / (variance - mean), mean / variance
         chance = gammaln(cases + size) - gammaln(size) - constant
         chance += size * np.log(share) + cases * np.log1p(-share)

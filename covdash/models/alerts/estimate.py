@@ -75,7 +75,7 @@ def reason(row: Any) -> Message:
     """Why a row of ``regions`` stands out."""
     values = {
         "cases": row.cases,
-        "expected": int(round(row.expected)) or Message("less than 1"),
+        "expected": round(row.expected) or Message("less than 1"),
         "when": Message("on {day:day}", day=row.last_date)
         if row.first_date == row.last_date
         else Message("from {first:day} to {last:day}", first=row.first_date, last=row.last_date),

@@ -8,6 +8,7 @@ from covdash.models.model import Batch, Model
 MODEL = Model(
     ForecastSpec,
     Batch(estimate.parts, estimate.combine, single=estimate.fit),
+    version=2,
     extras={"backtest": Batch(backtest.parts, backtest.combine, keep=TABLES)},
 )
 

@@ -20,7 +20,7 @@ _OUTBREAK_RATIO = 3.0
 def ordinary(history: History) -> np.ndarray:
     """Each region's weight in the trend, so that one large outbreak does not set it."""
     cases = history.weeks(2).sum(axis=0)
-    due = cases.sum() * history.sizes() + _STEADYING_CASES
+    due = cases.sum() * history.before(2 * history.week).sizes() + _STEADYING_CASES
     return np.minimum(1, _OUTBREAK_RATIO * due / np.maximum(cases, 1))
 
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from covdash.data.incidence import PER
 from covdash.i18n import Message, tr
 
 # A record is called poor when fewer outcomes than this lay inside the 90% interval.
@@ -9,19 +10,21 @@ _POOR_COVERAGE = 0.75
 _FEW_WEEKS = 6
 
 HOW = Message(
-    "The forecast is the mean of a plain growth model, a negative binomial regression and, in daily "
-    "data, the renewal equation behind R. Each divides the national trend among the districts, by "
-    "their own last days and their neighbours'. The intervals are as wide as the errors of the "
-    "last weeks suggest: nine outcomes in ten should fall inside the 90% interval.\n\n"
+    "The forecast is the mean of a plain growth model, a negative binomial regression and, in "
+    "daily data, the renewal equation behind R. Each divides the national trend among the "
+    "districts, by their own last days and their neighbours'. The intervals are as wide as the "
+    "errors of the last weeks suggest: nine outcomes in ten should fall inside the 90% "
+    "interval.\n\n"
     "It forecasts reported cases, and assumes that fast growth slows, as it did when people and "
     "governments reacted in 2020. It knows nothing of new measures, holidays, variants or changes "
     "in testing, and it is late at a wave's turn. Beyond two weeks, read the interval and not the "
     "line. Move the map's date to see the forecast of a past day."
 )
 HOW_RECORD = Message(
-    "For each of the last 16 Sundays, the forecast is made again from the cases reported up to "
-    "that day, and held against what followed. Its error is the weighted interval score, in cases: "
-    "it grows with the width of the intervals and with the distance of an outcome outside them.\n\n"
+    "For each Sunday of the last 16 weeks, the forecast is made again from the cases reported up "
+    "to that day, and held against what followed. Its error is the weighted interval score, in "
+    "cases: it grows with the width of the intervals and with the distance of an outcome outside "
+    "them.\n\n"
     "The baseline is that of the forecast hubs: next week is like the last, give or take the past "
     "weekly changes. Under 1.00, a model beats it. Weeks and districts with many cases count most. "
     "The models share the national trend and the width of their intervals."
@@ -46,6 +49,18 @@ def expectation(week: pd.Series, place: str) -> str:
         day=week["date"],
         lower=_rounded(week["lower_90"]),
         upper=_rounded(week["upper_90"]),
+    )
+
+
+def incidence(week: pd.Series, people: float) -> str:
+    median, lower, upper = (
+        _rounded(week[name] * PER / people) for name in ("median", "lower_90", "upper_90")
+    )
+    return tr(
+        "That is a 7-day incidence of about {median:,.0f} ({lower:,.0f} to {upper:,.0f}).",
+        median=median,
+        lower=lower,
+        upper=upper,
     )
 
 
