@@ -37,7 +37,7 @@ class Shuffle:
         rows = np.empty(len(keys), self._row)
         for name, values in columns.items():
             rows[name] = values
-        self._file.write(rows.take(np.argsort(bucket, kind="stable")).view(np.uint8))
+        self._file.write(rows.take(np.argsort(bucket, kind="stable")).view(np.uint8).data)
         sizes = np.bincount(bucket, minlength=2**_BUCKET_BITS)
         self._runs.append(self.rows + np.append(0, sizes.cumsum()))
         self.rows += len(rows)

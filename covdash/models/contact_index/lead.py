@@ -39,7 +39,7 @@ def find_lead(index: pd.Series, r: pd.Series) -> Lead | None:
         varies = (var_x > 1e-9 * xx) & (var_y > 1e-9 * yy)
         correlation = np.where(varies & (n[0] >= FEWEST_DAYS), cov / np.sqrt(var_x * var_y), np.nan)
         threshold = (sum_x + (n - sum_y) * var_x / cov) / n
-    usable = np.isfinite(correlation).any(axis=1)
+    usable = np.isfinite(correlation).sum(axis=1) > 0
     if not usable[0]:
         return None
     correlation, threshold = correlation[usable], threshold[usable]

@@ -11,7 +11,9 @@ from covdash.models.contact_index.track import WEEK
 
 def levels_with_index(dataset: Dataset, source: str) -> list[str]:
     """The levels below the nation on which regions have an index of their own, finest first."""
-    levels = [level for level in ("district", "state") if level in dataset.regions.levels]
+    levels: list[str] = [
+        level for level in ("district", "state") if level in dataset.regions.levels
+    ]
     if source == "devices":
         return levels if devices.has_districts(dataset) else []
     return [level for level in levels if ready.has_level(dataset, level)]

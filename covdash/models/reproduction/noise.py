@@ -31,8 +31,8 @@ def dispersion(counts: np.ndarray, step_days: int) -> np.ndarray:
         expected, steps = share * (1 - share) * both * 6 / 7, _DAYS
     measured = quotient(trailing_sum(squares, steps), trailing_sum(expected, steps), 1)
     # The scatter of a large outbreak does not carry over to the small counts after it.
-    week = 7 // step_days
-    level = trailing_sum(counts, week) / trailing_sum(np.isfinite(counts), week).clip(min=1)
+    recent = 7 // step_days
+    level = trailing_sum(counts, recent) / trailing_sum(np.isfinite(counts), recent).clip(min=1)
     level[np.isnan(counts)] = np.inf
     return measured.clip(1, _SMALL_CLUSTER + level)
 
