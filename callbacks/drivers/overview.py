@@ -120,7 +120,8 @@ def draw_groups(ctx: Context, result: Result) -> Content:
     table = result["groups"]
     if len(table) == 1:
         return Content(
-            tr("Groups cannot be compared: that needs both cases and population by age or sex.")
+            tr("Groups cannot be compared: that needs both cases and population by age or sex."),
+            text=[tr("Add them on the Data page.")],
         )
     names = [labels.group_label(*group) for group in zip(table["age"], table["sex"], strict=True)]
     columns = [

@@ -53,6 +53,15 @@ def _absent(ctx: Context, term: str) -> Content:
     )
 
 
+def _cancelling(result: Result, term: str) -> list[str]:
+    if term not in {"geographic", "social"}:
+        return []
+    alone, together = (district_effects(result, t)["estimate"] for t in (term, "place"))
+    if together.empty or alone.cov(together - alone) >= 0:
+        return []
+    return [tr("Location and social ties partly cancel here. Rely on the map of both together.")]
+
+
 def _draw_map(ctx: Context, result: Result, term: str) -> Content:
     effects, weeks = district_effects(result, term), result["trend"]["date"]
     if effects.empty:
@@ -82,7 +91,11 @@ def _draw_map(ctx: Context, result: Result, term: str) -> Content:
         marked_label=tr("Clearly above 1") if len(above) else "",
     )
     place = ctx.region_name(leader.name)
-    return Content(texts.district_effect(term, place, leader, weeks.iloc[-1]), map=data)
+    return Content(
+        texts.district_effect(term, place, leader, weeks.iloc[-1]),
+        map=data,
+        notes=_cancelling(result, term),
+    )
 
 
 @from_fit

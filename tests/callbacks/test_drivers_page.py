@@ -88,6 +88,16 @@ def test_guetersloh_is_named_as_one_outbreak(germany):
     assert "week from 14 June" in draw("local-map", query).headline
 
 
+def test_the_demos_outbreak_is_found(demo):
+    region = demo.meta.extra["truth"]["outbreak"]["region"]
+    assert draw("local-effect", f"dataset=demo&region={region}").value == "One outbreak"
+
+
+def test_without_population_no_rate_is_claimed(empty_home):
+    store.save(grid_dataset(np.random.default_rng(0).poisson(30, (70, 9)), population=np.nan))
+    assert "times the cases of an average district" in draw("why", "dataset=toy").headline
+
+
 def test_few_cases_give_a_reason_and_no_number(germany):
     query = "dataset=germany-2020&start=2020-07-01&end=2020-07-21&ages=80%2B&imputations=0"
     for id_ in ("why", "local-map", "local-effect"):

@@ -57,8 +57,9 @@ class Design:
     def columns(self) -> dict[str, slice]:
         """Where each term's coefficients lie."""
         sizes = {name: len(term.starts) for name, term in self.weekly.items()}
-        single: list[str] = [*self.contrasts, *self.lags, *(["c"] if self.c is None else [])]
-        sizes |= dict.fromkeys(single, 1)
+        sizes.update((name, 1) for name in (*self.contrasts, *self.lags))
+        if self.c is None:
+            sizes["c"] = 1
         sizes |= {name: basis.shape[1] for name, basis in self._by_district.items()}
         sizes |= dict.fromkeys(self.effects, self.cases.shape[2])
         ends = np.cumsum(list(sizes.values())).tolist()

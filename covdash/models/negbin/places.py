@@ -8,6 +8,8 @@ from covdash.models.negbin.solver import Fit
 from covdash.models.negbin.study import Study
 
 _SURFACE_STEPS = 70
+# In a shorter window, any lasting excess lies mostly in two of its weeks.
+_FEWEST_WEEKS_FOR_OUTBREAK = 8
 
 
 def weekly_pulls(fit: Fit, mean: np.ndarray) -> np.ndarray:
@@ -17,9 +19,12 @@ def weekly_pulls(fit: Fit, mean: np.ndarray) -> np.ndarray:
 
 
 def outbreak_weeks(pulls: np.ndarray, weeks: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """For each district, the one week that supplies most of its upward pull, or NaT."""
-    total = pulls.sum(axis=0)
-    return weeks[pulls.argmax(axis=0)].where((total > 0) & (pulls.max(axis=0) > total / 2))
+    """Each district's peak week, if with an adjacent one it supplies most of an upward pull."""
+    peak, total = pulls.argmax(axis=0), pulls.sum(axis=0)
+    padded, district = np.pad(pulls, ((1, 1), (0, 0))), np.arange(len(peak))
+    beside = np.maximum(padded[peak, district], padded[peak + 2, district]).clip(min=0)
+    found = (total > 0) & (pulls.max(axis=0) + beside > total * 2 / 3)
+    return weeks[peak].where(found & (len(weeks) >= _FEWEST_WEEKS_FOR_OUTBREAK))
 
 
 def social_tables(study: Study, coefficients: np.ndarray) -> dict[str, pd.DataFrame]:

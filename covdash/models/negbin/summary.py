@@ -211,7 +211,7 @@ class Summary:
         return pd.concat(parts, ignore_index=True)
 
     def _district_effects(self) -> pd.DataFrame:
-        """``outbreak`` is the week behind a clearly positive ``a``, if there is just one."""
+        """``outbreak`` is the peak week of an outbreak that makes ``a`` clearly positive."""
         pool, study = self.pool, self.study
         parts = {
             t: _labelled(pool.table(t), region=study.ids, term=t)

@@ -73,7 +73,7 @@ def _too_few(place: str) -> str:
 def _one_outbreak(place: str, effect: pd.Series) -> str:
     return tr(
         "{place} lies above comparable districts ({lower:+.0%} to {upper:+.0%}), mostly through "
-        "the one week from {week:day}.",
+        "one outbreak around the week from {week:day}.",
         place=place,
         week=effect["outbreak"],
         lower=np.expm1(effect["lower"]),
@@ -94,6 +94,13 @@ def wide_finding(effects: pd.DataFrame, leader: str) -> tuple[str, str]:
 def why(result: Result, factors: pd.Series, clear: pd.Series, place: str, reference: str) -> str:
     """The rate ratio, and the largest of the ``clear`` factors that point the same way."""
     ratio = float(factors.prod())
+    if result["groups"]["population"].isna().all():
+        return tr(
+            "{place} had {ratio:.2f} times the cases of an average district in {reference}.",
+            place=place,
+            ratio=ratio,
+            reference=reference,
+        )
     if abs(np.log(ratio)) < 0.03:
         return tr(
             "The rate in {place} was about the same as in {reference}.",

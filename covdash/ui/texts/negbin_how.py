@@ -6,9 +6,10 @@ WHY = Message(
     "The chart starts from the overall rate and adds one factor at a time, until it reaches the "
     "district's. Red factors go with more cases, blue ones with fewer. Cases of the week before "
     "carry over, so that bar also holds the earlier work of all the other factors. Pale bars could "
-    "be chance.\n\nThe factors "
-    "come from a negative binomial regression of weekly cases by district, age and sex (Fritz and "
-    "Kauermann). They are associations, not causes, and their sizes depend a little on their order."
+    "be chance.\n\nThe factors come from a negative binomial regression of weekly cases by "
+    "district, age and sex (Fritz and Kauermann). They are associations, not causes, and their "
+    "sizes depend a little on their order. They compare with the overall rate, in which large "
+    "districts count more; the maps compare with the average district."
 )
 GROUPS = Message(
     "The filled dots compare groups in the same district and week that had the same rate the week "
