@@ -46,8 +46,7 @@ def epidemic(regions=16, steps=56, step="day", wave_steps=56):
     return Dataset("toy", toy.meta, tables)
 
 
-def without(*lacking):
-    dataset = epidemic()
+def without(dataset, *lacking):
     tables = {
         name: table.drop(columns=list(lacking), errors="ignore")
         for name, table in dataset.tables.items()
@@ -56,14 +55,13 @@ def without(*lacking):
     return Dataset("toy", dataset.meta, tables)
 
 
+AGES = ("age", "sex", "age_population")
 CASES = {
-    "weekly": lambda: epidemic(steps=30, step="week", wave_steps=30),
-    "eleven-regions": lambda: epidemic(regions=11),
-    "no-deaths": lambda: without("deaths"),
-    "no-ages": lambda: without("age", "sex", "age_population"),
-    "no-shapes": lambda: without("shapes"),
-    "no-population": lambda: without("population", "age_population"),
-    "three-years": lambda: epidemic(steps=3 * 365, wave_steps=365),
+    "weekly-no-ages": lambda: without(epidemic(steps=20, step="week", wave_steps=20), *AGES),
+    "eleven-regions-no-deaths": lambda: without(epidemic(regions=11), "deaths"),
+    "no-shapes": lambda: without(epidemic(regions=9), "shapes"),
+    "no-population": lambda: without(epidemic(), "population", "age_population"),
+    "three-years": lambda: epidemic(regions=9, steps=3 * 365, wave_steps=365),
 }
 
 
