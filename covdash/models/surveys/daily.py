@@ -54,7 +54,7 @@ def mobility(dataset: Dataset) -> dict[str, pd.DataFrame]:
     def national(rows: pd.DataFrame) -> pd.DataFrame:
         regions = dataset.regions
         covered = (regions.ids(level) for level in reversed(regions.levels))
-        ids = next((ids for ids in covered if rows["region"].isin(ids).any()), [])
+        ids = next(ids for ids in covered if rows["region"].isin(ids).any())
         rows = rows[rows["region"].isin(ids)]
         weight = pd.Series(1.0, rows.index)
         if dataset.has("population"):

@@ -23,7 +23,8 @@ def fit(dataset: Dataset, spec: SurveysSpec) -> Result:
     for_people, for_r0, for_days = np.random.default_rng(_SEED).spawn(3)
     sample, warnings = take_sample(dataset, spec)
     tables: dict[str, pd.DataFrame] = {}
-    estimates, indicators, waves = [], {}, daily.fortnights(dataset, spec)
+    indicators: dict[str, Indicator] = {}
+    estimates, waves = [], daily.fortnights(dataset, spec)
     asked = pd.DataFrame(index=waves.index[:0])
     if sample:
         draws = resample(sample, spec.draws, for_people)

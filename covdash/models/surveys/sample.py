@@ -20,6 +20,8 @@ FEWEST_DIARIES = 30
 # A few stray dates do not stretch a wave.
 _STRAY_SHARE = 0.01
 _HEAVY_SHARE = 0.2
+# Contacts that are listed in groups get wide age ranges. A jump in their share marks a new form.
+_WIDE_YEARS, _WIDE_JUMP = 15, 0.25
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,21 @@ def take_sample(dataset: Dataset, spec: SurveysSpec) -> tuple[Sample | None, lis
         )
     if people.empty:
         return None, notes
+    notes += _changes_of_method(rows, waves.loc[large].drop(BASELINE, errors="ignore"))
     return _weighed(dataset, spec, rows, people, groups, waves.loc[large]), notes
+
+
+def _changes_of_method(rows: pd.DataFrame, waves: pd.DataFrame) -> list[Message]:
+    is_wide = rows["contact_age_max"] - rows["contact_age_min"] > _WIDE_YEARS
+    wide = (rows["contacts"] * is_wide).groupby(rows["wave"]).sum().reindex(waves.index)
+    return [
+        Message(
+            "From {day:day} on, contacts were recorded differently, perhaps in groups. The step "
+            "at that date may come from the questionnaire.",
+            day=day,
+        )
+        for day in waves.loc[(wide / waves["contacts"]).diff().abs() > _WIDE_JUMP, "start"]
+    ]
 
 
 def _diaries(dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:

@@ -151,6 +151,7 @@ def on_demo(demo):
 
 def test_weighting_recovers_the_demos_true_means(on_demo):
     result, truth = on_demo
+    assert not result.warnings
     true = np.array(truth["mean_contacts"])
     assert (result["samples"]["raw_mean"] / true).mean() < 0.93
     assert (term(result, "mean_contacts") / true).mean() == pytest.approx(1, abs=0.03)
@@ -178,6 +179,8 @@ def test_in_belgium_the_survey_tracks_r_better_than_mobility(belgium):
     assert result["samples"]["raw_mean"].round(3).tolist() == [
         *(11.837, 2.934, 2.958, 4.489, 4.991, 4.843, 5.310, 4.800, 3.537)
     ]
+    assert sum("questionnaire" in str(warning) for warning in result.warnings) == 1
+    assert warned(result, "From 21 May on")
     assert result["ages"]["age"].iloc[0] == "18-29"
     assert result["samples"]["used"].iloc[0] == 481
     errors = result["tracking"].query("calibration == 'scale'").set_index("indicator")["error"]
