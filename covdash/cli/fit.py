@@ -65,12 +65,13 @@ def _command_for(name: str) -> click.Command:
         for extra in jobs:
             registry.method(name, extra)  # Refuse an unknown extra before the work starts.
         dataset = open_dataset(dataset_name)
-        result = _joined(
-            {e: fit(dataset, spec, extra=e, cache=not no_cache, scheduler=scheduler) for e in jobs}
-        )
+        results = {
+            e: fit(dataset, spec, extra=e, cache=not no_cache, scheduler=scheduler) for e in jobs
+        }
+        result, main_tables = _joined(results)
         if out:
             _write(out, name, result)
-        click.echo(_as_json(name, result) if as_json else _as_text(name, result))
+        click.echo(_as_json(name, result) if as_json else _as_text(name, result, main_tables))
         for warning in result.warnings:
             click.echo(f"Warning: {warning}", err=True)
 
@@ -88,20 +89,26 @@ def _command_for(name: str) -> click.Command:
     return run
 
 
-def _joined(results: dict[str | None, Result]) -> Result:
-    """The plain fit with its extras. An extra's table whose name is taken gets a prefix."""
+def _joined(results: dict[str | None, Result]) -> tuple[Result, list[str]]:
+    """The plain fit with its extras, and the name of the main table of each.
+
+    An extra's table whose name is taken gets a prefix.
+    """
     tables: dict[str, pd.DataFrame] = {}
+    main_tables = []
     for extra, result in results.items():
-        for name, table in result.tables.items():
-            if not name.startswith("_"):
-                tables[f"{extra}_{name}" if name in tables else name] = table
-    return Result(
+        public = [name for name in result.tables if not name.startswith("_")]
+        names = {name: f"{extra}_{name}" if name in tables else name for name in public}
+        tables |= {names[name]: result[name] for name in public}
+        main_tables.append(names.get("estimates") or names[public[0]])
+    joined = Result(
         tables,
         tuple(dict.fromkeys(w for result in results.values() for w in result.warnings)),
         results[None].spec,
         sum(result.seconds for result in results.values()),
         all(result.cached for result in results.values()),
     )
+    return joined, main_tables
 
 
 def _with_iso_dates(table: pd.DataFrame) -> pd.DataFrame:
@@ -127,12 +134,10 @@ def _as_json(name: str, result: Result) -> str:
     return json.dumps(printed, allow_nan=False, default=str)
 
 
-def _as_text(name: str, result: Result) -> str:
+def _as_text(name: str, result: Result, main_tables: list[str]) -> str:
     timing = f"{result.seconds:.2f} s" + (", from the cache" if result.cached else "")
     blocks = [f"{name} ({timing})"]
-    shown = [key for key in ("estimates", "diagnostics") if key in result]
-    if "estimates" not in result:
-        shown.insert(0, next(iter(result.tables)))
+    shown = [key for key in (*main_tables, "diagnostics") if key in result]
     for key in dict.fromkeys(shown):
         text = _with_iso_dates(result[key]).to_string(
             index=False, na_rep="", float_format="{:.5g}".format, max_rows=_PRINTED_ROWS

@@ -36,6 +36,11 @@ def test_a_fit_prints_one_object_and_shares_its_cache_with_python(demo, tmp_path
     assert result["estimates"]["estimate"].tolist() == rows["estimate"].tolist()
 
 
+def test_an_extra_is_printed_after_the_plain_fit(demo):
+    blocks = run("fit ecm --dataset demo --end 2020-05-01 --with lags").stdout.split("\n\n")
+    assert [block.split()[0] for block in blocks[1:4]] == ["estimates", "lags", "diagnostics"]
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
