@@ -44,8 +44,9 @@ def test_packed_formats_keep_their_settings(export, tmp_path, kind):
 
 def test_a_table_from_the_page(export, tmp_path):
     first = files.table_file(Order("table", "dataset=small&export-panel=districts"), "csv").content
-    (tmp_path / "a.csv").write_bytes(first)
-    assert export("b.csv", "again", tmp_path / "a.csv") == first
+    for saved in (first, first.decode().encode("utf-16")):
+        (tmp_path / "a.csv").write_bytes(saved)
+        assert export("b.csv", "again", tmp_path / "a.csv") == first
 
 
 def test_a_chart_points_back_to_its_view(export, tmp_path):

@@ -65,7 +65,9 @@ def test_small_counts_are_withheld(export, pdf_pages):
 def test_an_earlier_week_does_not_tell_what_came_after(small):
     briefing = gather(Order("briefing", "dataset=small&region=d0005&date=2020-03-29"))
     assert "to 29 March 2020" in briefing.caveats[0]
-    sentences = [text for finding in briefing.findings for text in finding.sentences]
+    *past, outlook = briefing.findings
+    assert "in the week to 5 April" in outlook.sentences[0]
+    sentences = [text for finding in past for text in finding.sentences]
     assert not any("Apr" in text for text in [*sentences, briefing.curve.caption])
 
 

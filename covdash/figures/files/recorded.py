@@ -1,5 +1,6 @@
 """Reading back the settings that an export has recorded in its file."""
 
+import codecs
 import contextlib
 import io
 import re
@@ -28,7 +29,7 @@ def recorded_settings(file: Path) -> str:
 
 
 def _metadata(file: Path) -> bytes:
-    """Most formats hold the settings as they are. Three pack or split them."""
+    """Most formats hold the settings as they are. The others pack, split or recode them."""
     content = file.read_bytes()
     if content.startswith(b"PK"):
         with zipfile.ZipFile(io.BytesIO(content)) as book:
@@ -42,4 +43,6 @@ def _metadata(file: Path) -> bytes:
         with contextlib.closing(sqlite3.connect(address, uri=True)) as package:
             rows = package.execute("SELECT description FROM gpkg_contents").fetchall()
         return " ".join(str(text) for (text,) in rows).encode()
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):  # A CSV saved by Excel.
+        return content.decode("utf-16").encode()
     return content
