@@ -51,8 +51,8 @@ def statistics(unusual: pd.DataFrame) -> Table:
         Column("method", tr("Method")),
         Column("cases", tr("Cases"), ",.0f", count="cases"),
         Column("expected", tr("Expected"), ",.1f"),
-        Column("p", "p", ".2g"),
-        Column("q", tr("p, allowing for all districts"), ".2g"),
+        Column("p", "p", ".2g", count="cases"),
+        Column("q", tr("p, allowing for all districts"), ".2g", count="cases"),
     ]
     rows = unusual.assign(
         method=unusual["method"].map({"cusum": "CUSUM", "farrington": "Farrington"})
