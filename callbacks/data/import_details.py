@@ -39,7 +39,7 @@ def draw_names(ctx: Context) -> Content:
     if cases := sum(one.cases for one in leftovers):
         text.append(
             tr(
-                "Unless they are matched, their {cases:,} cases count only in the total.",
+                "Unless they are matched, their {cases:,.0f} cases count only in the total.",
                 cases=cases,
             )
         )
@@ -66,7 +66,7 @@ def _label(leftover: Leftover) -> str:
     if leftover.is_ambiguous:
         return tr("{name} (ambiguous)", name=leftover.label)
     if leftover.cases:
-        return tr("{name} (cases: {cases:,})", name=leftover.label, cases=leftover.cases)
+        return tr("{name} (cases: {cases:,.0f})", name=leftover.label, cases=leftover.cases)
     return leftover.label
 
 
