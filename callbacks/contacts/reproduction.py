@@ -40,8 +40,10 @@ SERIAL_SD = Number(
 
 def fitted(ctx: Context, regions: tuple[str, ...] | None = None, end: date | None = None) -> Result:
     """The result for the view, or for other ``regions`` or another ``end``."""
+    scope = ctx.scope(regions)
+    scope.update(npi=(), end=end or ctx.view.end)
     spec = ReproductionSpec(
-        **ctx.scope(regions) | {"npi": (), "end": end or ctx.view.end},
+        **scope,
         serial_mean_days=ctx.get(SERIAL_MEAN),
         serial_sd_days=ctx.get(SERIAL_SD),
     )

@@ -18,7 +18,7 @@ def _warm() -> None:
 MODEL = Model(
     EcmSpec,
     fit,
-    version=3,
+    version=4,
     extras={
         "specifications": extras.specifications,
         "lags": extras.lag_choice,

@@ -30,7 +30,8 @@ def rank_matrices(dataset: Dataset, spec: EcmSpec) -> Result:
     """The table ``ranking``: each matrix alone, the chosen pair, and no matrix, best first.
 
     ``gain`` is the fall in error against no matrix. ``tied`` marks those whose error is not
-    significantly above the best one's, by districts' paired differences.
+    significantly above the best one's, by districts' paired differences, and all that rank
+    above such a one.
     """
     panel = load_panel(dataset, spec)
     lags, delay = estimate(panel, spec).lags, spec.adjustment_lag or 0
@@ -55,6 +56,7 @@ def rank_matrices(dataset: Dataset, spec: EcmSpec) -> Result:
         tied=intervals(behind.mean(axis=1), margins, len(panel.ids))["lower"] <= 0,
     )
     table = table.sort_values("rmse", kind="stable", ignore_index=True)
+    table["tied"] = table["tied"][::-1].cummax()
     table.insert(0, "rank", table.index + 1)
     return Result({"ranking": table}, tuple(warnings))
 
