@@ -5,7 +5,7 @@ import pandas as pd
 from covdash.callbacks.outlook import alerts
 from covdash.callbacks.outlook.settings import alerts_spec, forecast_spec
 from covdash.figures.forecast import weeks_of
-from covdash.i18n import Message
+from covdash.i18n import Message, tr
 from covdash.ui.content import Content
 from covdash.ui.context import Context
 from covdash.ui.page import Panel
@@ -20,7 +20,7 @@ def draw_finding(ctx: Context) -> Content:
     week = weeks_of(forecast).iloc[0]
     return Content(
         f"{texts.expectation(week, ctx.place)} {alert_texts.in_selection(raised)}",
-        value=texts.value(week),
+        value=tr("Alert") if len(raised) else texts.value(week),
         notes=forecast.warnings,
     )
 

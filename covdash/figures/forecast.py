@@ -121,7 +121,7 @@ def record(rows: pd.DataFrame) -> Chart:
 
 def errors_over_time(by_date: pd.DataFrame) -> Chart:
     """The ensemble's score and the baseline's, by the last day of the week that was forecast."""
-    chart = Chart.over_time(tr("mean error per district, in cases"), y_format=",.1f", npi=False)
+    chart = Chart.over_time(tr("error, in cases"), y_format=",.1f", npi=False)
     for model, name, colour, dash in (
         (ENSEMBLE, tr("Forecast"), theme.ACCENT, "solid"),
         (BASELINE, tr("No change (baseline)"), theme.MUTED, "dash"),

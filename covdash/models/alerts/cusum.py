@@ -31,14 +31,14 @@ _TESTS = 3
 
 
 @dataclass(frozen=True)
-class Chart:
+class Monitored:
     """``expected`` is steps x regions, for the last complete week and the steps after it."""
 
     signals: pd.DataFrame
     expected: np.ndarray
 
 
-def cusum(history: History) -> Chart:
+def cusum(history: History) -> Monitored:
     """Incomplete steps can add to the evidence, but never take from that of the complete ones."""
     known, week = history.complete(), history.week
     expected, spread = expected_week(known), _spread(known)
@@ -50,7 +50,7 @@ def cusum(history: History) -> Chart:
         coming = expected[weekday] * np.clip(last / before, 1, 2) ** weeks_on[:, None]
         expected = np.vstack([expected, coming])
         signals = strongest([signals, _scan(history.counts[-week:], expected[-week:], spread)])
-    return Chart(signals, expected)
+    return Monitored(signals, expected)
 
 
 def expected_week(history: History) -> np.ndarray:

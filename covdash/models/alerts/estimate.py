@@ -22,8 +22,8 @@ _WATCH_P = 0.01
 
 def fit(dataset: Dataset, spec: AlertsSpec) -> Result:
     history, end = History.of(dataset, spec), pd.Timestamp(spec.periods.end)
-    chart = cusum(history)
-    found = [] if spec.method == FARRINGTON else [chart.signals.assign(method=CUSUM)]
+    monitored = cusum(history)
+    found = [] if spec.method == FARRINGTON else [monitored.signals.assign(method=CUSUM)]
     if spec.method != CUSUM:
         found.append(farrington(history).assign(method=FARRINGTON))
     signals = strongest(found, len(found))
@@ -54,12 +54,12 @@ def fit(dataset: Dataset, spec: AlertsSpec) -> Result:
     alerts.insert(0, "rank", alerts.index + 1)
     with speaking("en"):
         reasons = pd.Series([str(reason(row)) for row in alerts.itertuples()], dtype="str")
-    dates = dataset.dates[: len(history.counts)][-len(chart.expected) :]
+    dates = dataset.dates[: len(history.counts)][-len(monitored.expected) :]
     expected = pd.DataFrame(
         {
             "date": dates.repeat(len(ids)),
             "region": np.tile(ids, len(dates)),
-            "expected": chart.expected.ravel(),
+            "expected": monitored.expected.ravel(),
         }
     )
     tables = {

@@ -44,7 +44,7 @@ def count(alerts: pd.DataFrame, day: date) -> str:
 
 def tally(regions: pd.DataFrame, alerts: int, day: date) -> str:
     return tr(
-        "Alerts on {day}: {alerts}. Districts to watch: {watched}.",
+        "Districts on {day:day}: {alerts} with an alert, {watched} to watch.",
         day=day,
         alerts=alerts,
         watched=int((regions["status"] == WATCH).sum()),

@@ -54,7 +54,7 @@ def expectation(week: pd.Series, place: str) -> str:
 
 def incidence(week: pd.Series, people: float) -> str:
     median, lower, upper = (
-        _rounded(week[name] * PER / people) for name in ("median", "lower_90", "upper_90")
+        week[name] * PER / people for name in ("median", "lower_90", "upper_90")
     )
     return tr(
         "That is a 7-day incidence of about {median:,.0f} ({lower:,.0f} to {upper:,.0f}).",
