@@ -96,7 +96,7 @@ def merge(draft: Draft, into: Mapping[str, str], names: Mapping[str, str] | None
         return
     old, known = lineage(draft), draft.matcher.names
     names = {**(names or {}), **known}
-    ids = old.index.to_series().replace(into)
+    ids = old.index.to_series().map(lambda id_: into.get(id_, id_))
     groups = old.groupby(ids.to_numpy())
     rows = groups.last().assign(population=groups["population"].sum(skipna=False))
     rows["name"] = [names.get(id_, name) for id_, name in rows["name"].items()]

@@ -6,6 +6,7 @@ from covdash.data.importing import layouts
 from covdash.data.importing.draft import Draft
 from covdash.data.importing.earlier import with_earlier
 from covdash.data.importing.upload import Upload
+from covdash.data.readers.headers import named
 from covdash.data.readers.words import distinct
 from covdash.errors import InputError
 from covdash.i18n import Message
@@ -69,13 +70,18 @@ def read_series(upload: Upload, draft: Draft, level: str | None = "district") ->
 
 
 def _names_no_region(upload: Upload, draft: Draft) -> bool:
-    headers = upload.free_headers()
+    def is_place(text: str) -> bool:
+        # Small numbers are values, though they look like the keys of states.
+        return len(text) > 2 and bool(draft.matcher.find(text))
+
+    cells, headers = upload.read().cells, upload.free_headers()
     if (chosen := upload.chosen("region")) is not None:
         return not chosen
     return not (
         layouts.date_headers(upload)
         or (upload.read().header_rows and any(map(draft.matcher.find, headers)))
-        or layouts.guess_region(upload, draft.matcher)
+        or named(headers, "region")
+        or any(layouts.share(cells[h], is_place) > 0.5 for h in headers)
     )
 
 

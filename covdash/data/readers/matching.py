@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
+from functools import lru_cache
 
 import pandas as pd
 
@@ -32,6 +33,8 @@ _ABBREVIATED = {
 }
 _LONG_FORMS = re.compile(rf"\b({'|'.join(_ABBREVIATED)})\b")
 _NUTS = re.compile(r"[A-Z]{2}[0-9A-Z]{1,3}")
+# An import builds its matcher again after each change to the regions.
+_remembered = lru_cache(maxsize=65536)
 
 
 @dataclass
@@ -49,6 +52,7 @@ def plain_id(label: str) -> str:
     return (found[1] or found[2]) if found else label
 
 
+@_remembered
 def _number(label: str) -> str | None:
     label = plain_id(label)
     if re.fullmatch(r"\d{1,3}([., ']\d{3})+([.,]0{1,2})?", label):
@@ -56,12 +60,14 @@ def _number(label: str) -> str | None:
     return (label.lstrip("0") or "0") if label.isdigit() else None
 
 
+@_remembered
 def identity(label: str) -> str:
     """What two spellings of one id or name have in common."""
     # "1-23" and "12-3" are two ids, and neither is 123.
     return _number(label) or re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words(label))) or label
 
 
+@_remembered
 def split_kind(name: str) -> tuple[str, str | None]:
     """A name's key without words such as "SK" or "Landkreis", and the kind that they state."""
     text = " ".join(words(name))
@@ -77,6 +83,7 @@ def is_kind(text: str) -> bool:
     return bool(_CITY.fullmatch(plain) or _COUNTY.fullmatch(plain))
 
 
+@_remembered
 def _short(name: str) -> str:
     """The key without a river or a region: "Halle (Saale)" is "halle"."""
     bare = re.sub(r"\s*\(.*|(?<=\w) (am |an der |im |in |[ai]\.|[ai] d ).*", "", name.casefold())

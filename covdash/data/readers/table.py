@@ -1,5 +1,6 @@
 """Any table file as clean cells under their headers, without titles, empty rows and footnotes."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -19,6 +20,7 @@ from covdash.i18n import Message
 
 _HEAD_ROWS = 120
 _TAIL_ROWS = 60
+_NOTE = re.compile(r"[*©]|\d\)|(quelle|source|stand|note|hinweis)\b|.*:$", re.IGNORECASE)
 Row = list[str]
 
 
@@ -187,8 +189,14 @@ def _drop_notes(table: Table) -> None:
         notes = flags(labels, lambda text: text.startswith("# ") or text == "#")
     tail = cells.tail(_TAIL_ROWS).to_numpy().tolist()
     has_data = any(map(_is_data, tail))
+    width = max(2, *map(_extent, tail))
     for back, row in enumerate(reversed(tail), start=1):
-        is_prose = not _is_data(row) if has_data else not any(row[1:])
+        if _NOTE.match(row[0]):
+            is_prose = not all(row) or row[0].endswith(":") or not _is_data(row)
+        elif has_data:  # A short row with the table's shape is data, even without a number.
+            is_prose = not _is_data(row) and (not all(row[:width]) or row[0].count(" ") > 3)
+        else:
+            is_prose = not any(row[1:])
         if not (row[0] and is_prose and (labels == row[0]).sum() == 1):
             break
         notes[-back] = True

@@ -32,6 +32,8 @@ _TOTAL = re.compile(
 
 def tidy(text: str) -> str:
     """A cell without stray spaces, invisible marks and a spreadsheet's guards for text."""
+    if "\x1b" in text:  # Names are printed to terminals.
+        text = re.sub(r"\x1b(\[[\d;]*[A-Za-z])?", "", text)
     if not text.isascii() or "\x1a" in text:
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
     text = " ".join(text.split())

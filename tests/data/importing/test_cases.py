@@ -56,6 +56,7 @@ def test_what_is_ambiguous_is_asked(look, read, content, question, answer, first
         (series(1) + "2200-03-02,A,3\n", "row 3: the date '2200-03-02' lies in the year 2200"),
         (series(1, 2) + "2002-03-02,A,3\n", "row 4: 2 March 2002 lies years away"),
         (series(1, "many"), "row 3: 'many' in the column 'cases' is not a number"),
+        (series(1) + "soon,B,many\n", "row 3: 'many' in the column 'cases' is not a number"),
         (series(1, 2.5), "row 3: '2.5' in the column 'cases' is not a whole number"),
         (series(1, 10**12), "too large to be true"),
         (HEADER + "13/04/2020,A,3\n04/14/2020,A,3\n", "Write them all in one way"),
@@ -224,6 +225,11 @@ def test_a_line_list(read, small):
 )
 def test_further_layouts(read, content, expected):
     assert rows_of(read(cases=content), "cases") == expected
+
+
+def test_notes_below_the_table_are_counted(read):
+    dataset = read(cases=series(3, 1) + "* provisional, incomplete, late\nStand:,01.04.2020\n")
+    assert "Footnotes and comments. Rows: 2, first in row 4." in report(dataset)
 
 
 def test_columns_can_be_set(look, read):

@@ -47,6 +47,11 @@ def test_berlins_population_is_shared_among_its_boroughs(read, small):
     assert people[["11001", "11002"]].tolist() == [1400, 1600]
 
 
+def test_a_missing_group_of_people_is_reported(read, small):
+    people = "region,sex,population\nJena,m,5\nJena,f,\nLübeck,m,5\nLübeck,f,6\n"
+    assert "may be too small: 1, such as Jena." in report(read(small, population=people))
+
+
 def test_population_by_age_follows_the_groups_of_the_cases(read):
     cases = "date,region,age,cases\n2020-03-01,A,0-59,3\n2020-03-01,A,60+,1\n"
     people = "region,age,sex,population\nA,0-29,f,10\nA,30-59,f,20\nA,60+,f,5\nA,Total,f,35\n"
@@ -118,7 +123,11 @@ def test_flows_of_a_few_districts_add_to_the_others(keep, read, small):
             "name,2020-03-01,2020-03-02\nJena,1.5,0.5\n",
             {("2020-03-01", "16053", 1.5), ("2020-03-02", "16053", 0.5)},
         ),
-        ("contact_index", "day,cx\n2020-03-01,1075.15\n\n\n", {("2020-03-01", "DE", 1075.15)}),
+        (
+            "contact_index",
+            "day,cx,remark\n2020-03-01,1075.15,ok\n\n",
+            {("2020-03-01", "DE", 1075.15)},
+        ),
         ("contact_index", "Datum;Bayern;Jena\n1.3.2020;3,5;\n", {("2020-03-01", "09", 3.5)}),
         ("zones", "Kreis;Zone\nJena;Ost\nEisenach;OST\n", {("16053", "Ost"), ("16056", "Ost")}),
         (
