@@ -76,10 +76,17 @@ def _r_on_day(ctx: Context, result: Result) -> pd.DataFrame:
     return _on_level(ctx, r[(r["start"] <= day) & (day <= r["end"])])
 
 
+def _latest_measure(ctx: Context) -> str:
+    """The last one that has had two weeks to show on the map's day. Empty if there is none."""
+    settled = (day for day in measure_choices(ctx) if (ctx.view.day - day).days >= 14)
+    return str(max(settled, default=""))
+
+
 MEASURE = Choice(
     "measure",
     Message("NPI date"),
     lambda ctx: {str(day): label for day, label in measure_choices(ctx).items()},
+    _latest_measure,
 )
 
 

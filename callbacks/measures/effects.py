@@ -5,6 +5,7 @@ from contextlib import suppress
 from datetime import date
 
 from covdash.callbacks.measures.settings import DEATHS, LIKELIHOOD, side_by_side, spec_of
+from covdash.data.recipes import RECIPES
 from covdash.errors import InputError
 from covdash.figures import seird as figures
 from covdash.figures import seird_tables as tables
@@ -64,6 +65,8 @@ def draw_r(ctx: Context) -> Content:
         notes.append(tr("Many people have had the infection, so R is shown with their immunity."))
     if spec_of(ctx).priors or any(ctx.get(o) != o.fallback(ctx) for o in (LIKELIHOOD, DEATHS)):
         notes.append(tr("The model's assumptions were changed on the tab 'Model'."))
+    elif not ctx.dataset.meta.simulated and ctx.dataset.name not in RECIPES:
+        notes.append(tr("The model is set for COVID-19. For another disease, see the tab 'Model'."))
     return Content(
         texts.r_compared(fits) if len(fits) > 1 else texts.r_by_period(first, place),
         chart=figures.r_steps(fits),
@@ -117,7 +120,7 @@ _HOW_R = Message(
     "Each R is an average over its period. Whether it lies above or below 1 comes from the data; "
     "how far depends on the assumed course of the illness, which the tab 'Model' shows. More "
     "testing looks like a higher R. A period with fewer than 40 cases, counting the week before "
-    "it, gets no number."
+    "it, gets no number. Nor does one in which cases rose and fell too much for a single R."
 )
 
 FINDING = Panel(

@@ -103,41 +103,38 @@ def _spec(ctx: Context) -> ScenarioSpec:
     return replace(spec, first_day=ctx.get(FIRST_DAY), duration_days=7 * round(ctx.get(DURATION)))
 
 
-def _fit(ctx: Context) -> tuple[Result, dict[int, str]]:
-    """The result, and the name of each scenario."""
+def _fit(ctx: Context) -> Result:
     spec = _spec(ctx)
     if spec.all:  # Asked for by itself, so that it goes on while the user edits the scenario.
         ctx.fit(spec.country, slow=True)
-    result = ctx.fit(spec)
-    return result, texts.names(result, _area_names(ctx), ctx.dataset.regions.nation)
+    return ctx.fit(spec)
 
 
 def draw_course(ctx: Context) -> Content:
-    (result, names), area = _fit(ctx), ctx.get(AREA)
-    place, ids = _area_names(ctx)[area], area.split("+")
+    result, area, places = _fit(ctx), ctx.get(AREA), _area_names(ctx)
+    names, ids = texts.names(result, places), _areas(ctx)[list(places).index(area)]
     if flag := figures.flag_of(result, area):
-        return Content(texts.no_number(flag, place))
+        return Content(texts.no_number(flag, places[area]))
     rows = result["incidence"][result["incidence"]["region"] == area]
     known = min(ctx.dataset.complete_until, rows["date"].max().date())
     people = ctx.dataset.population()[ctx.dataset.regions.members(ids)].sum()
     reported = weekly_sums(ctx.dataset, ids) * PER / people
     reported.index += pd.Timedelta(days=ctx.dataset.step_days - 1)
     return Content(
-        texts.course(result, area, place, names),
+        texts.course(result, rows, places),
         chart=figures.incidence(result, rows, names, reported[rows["date"].min() : str(known)]),
         notes=result.warnings,
     )
 
 
 def draw_comparison(ctx: Context) -> Content:
-    (result, names), area = _fit(ctx), ctx.get(AREA)
-    places = _area_names(ctx)
+    result, area, places = _fit(ctx), ctx.get(AREA), _area_names(ctx)
     shown = {key: places[key] for key in (area, list(places)[-1])}
     hint = tr("Select a district to compare a local cut with one in its state and everywhere.")
     return Content(
-        texts.averted(result, area, places[area], names),
+        texts.averted(result, area, places),
         text=[texts.premise(result), *([] if ctx.view.regions or _moved(ctx) else [hint])],
-        table=figures.comparison(result, names, shown),
+        table=figures.comparison(result, texts.names(result, places), shown),
     )
 
 
@@ -151,13 +148,14 @@ WHERE = Choice("scenario-map", Message("Acting in"), _scenarios)
 
 def draw_map(ctx: Context) -> Content:
     ctx.dataset.require("shapes")
-    result, names = _fit(ctx)
+    result, places = _fit(ctx), _area_names(ctx)
+    names = texts.names(result, places)
     table, number = result["scenarios"], 1
     with suppress(ValueError):  # The place may have no scenario, if the measure never held there.
         number = table["where"].tolist().index(ctx.get(WHERE))
     finer = Action(tr("Fit every district (about a minute)"), {DETAIL.key: "all"})
     return Content(
-        texts.spill_over(result, number, list(_area_names(ctx))[-1]),
+        texts.spill_over(result, number, list(places)[-1]),
         map=figures.averted_map(result, number, ctx.dataset.regions.finest, names[number]),
         actions=[] if ctx.get(DETAIL) == "all" else [finer],
     )
@@ -178,7 +176,6 @@ COMPARISON = Panel(
         "until the last day followed; some of them may only come later."
     ),
     width=12,
-    options=[AREA],
 )
 COURSE = Panel(
     "scenario-course",
@@ -193,7 +190,7 @@ COURSE = Panel(
         "of cases in the coming weeks, use the forecast."
     ),
     width=7,
-    height=270,
+    height=240,
 )
 SPILL_OVER = Panel(
     "scenario-map",
@@ -208,7 +205,7 @@ SPILL_OVER = Panel(
         "cases."
     ),
     width=5,
-    height=270,
+    height=225,
     options=[WHERE],
 )
 
@@ -218,7 +215,7 @@ TAB = Tab(
     "scenarios",
     Message("Scenarios"),
     [COMPARISON, COURSE, SPILL_OVER],
-    options=[WHAT, PERCENT, FIRST_DAY, DURATION, EARLIER_DAYS],
+    options=[WHAT, PERCENT, FIRST_DAY, DURATION, EARLIER_DAYS, AREA],
     advanced=[STATE_PERCENT, NATION_PERCENT, WEEKS, MIXING, DELAY, DETAIL],
     offers=lambda ctx, option: option not in (_CUT_ONLY if _moved(ctx) else (EARLIER_DAYS,)),
 )

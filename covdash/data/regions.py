@@ -69,7 +69,8 @@ class Regions:
             return self.ids(level)
         parts = [part for id_ in self.check(selection) for part in self._parts[id_]]
         ids = self.ids(level)
-        return ids[ids.isin(self._lineage.loc[parts, level or self.finest])]
+        holding = self._lineage[level or self.finest].take(self.ids().get_indexer(parts))
+        return ids.take(sorted(set(ids.get_indexer(holding))))
 
     def covers(self, outer: str, selection: Sequence[str]) -> bool:
         """Whether the whole selection lies inside the region ``outer``."""

@@ -34,6 +34,10 @@ def term_of(result: Result, term: str, area: str) -> pd.DataFrame:
     return rows[NUMBERS].where(rows["flag"] == "")
 
 
+def is_cut(result: Result) -> bool:
+    return bool(result["scenarios"]["percent"].notna().all())
+
+
 def flag_of(result: Result, area: str) -> str:
     table = result["estimates"]
     return table.loc[table["region"] == area, "flag"].iloc[0]
@@ -56,7 +60,8 @@ def incidence(
         chart.line(own["date"], own["estimate"], names[index + 1], colour=colour, dash=dash)
     highest = max([rows["estimate"].max(), *reported])
     top = 1.05 * max(highest, min(plain["upper"].max(), _HEADROOM * highest))
-    chart.rule(x=first, label=tr("Start")).rule(x=last, label=tr("End"))
+    labels = (tr("Start"), tr("End")) if is_cut(result) else (tr("Earlier"), tr("Real date"))
+    chart.rule(x=first, label=labels[0]).rule(x=last, label=labels[1])
     return chart.style(yaxis={"range": [0, float(top)]})
 
 
@@ -78,7 +83,11 @@ def comparison(result: Result, names: Mapping[int, str], areas: Mapping[str, str
         add(f"averted {key}", tr("Cases averted in {place}", place=place), averted)
     rows["person_days"] = (scenarios["person_days"] / 1e6).drop(0)
     small = rows["person_days"].min() < 0.5
-    label = tr("Million person-days restricted")
+    label = (
+        tr("Million person-days restricted")
+        if is_cut(result)
+        else tr("Million person-days affected")
+    )
     columns.append(Column("person_days", label, ",.2f" if small else ",.1f"))
     price = term_of(result, "person_days_per_case", country)
     add("price", tr("Person-days per case averted"), price)

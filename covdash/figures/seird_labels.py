@@ -12,6 +12,7 @@ _FLAGS = {
     flags.FEW_CASES: Message("Too few cases"),
     flags.TOO_RECENT: Message("Too early to tell"),
     flags.NOT_CONVERGED: Message("Not converged"),
+    flags.POOR_FIT: Message("No steady trend"),
 }
 _TERMS = {
     "R": Message("R"),

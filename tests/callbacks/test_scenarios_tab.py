@@ -56,7 +56,7 @@ def test_local_state_and_national_cuts_stand_side_by_side(view):
         "20% cut everywhere",
     ]
     assert rows["person_days"].tolist()[1:] == [14, 28, 56]
-    assert f"projects {rows['averted d0000'][1]:,.0f} fewer cases" in content.headline
+    assert f"projects {rows['averted d0000'][1]:,.0f} (" in content.headline
     assert "from 16 May to 29 May" in content.text[0]
 
 

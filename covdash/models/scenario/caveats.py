@@ -13,7 +13,7 @@ from covdash.models.scenario.patches import people_of
 from covdash.models.scenario.spec import ScenarioSpec
 from covdash.models.seird import flags
 
-_MOST_UNCONVERGED = 0.25  # of an area's projected cases
+_MOST_FAULTY = 0.25  # the share of an area's projected cases that may come from weak fits
 _FAR_AHEAD_DAYS = 42
 _CHECKED_DAYS = 14
 _MOST_MISS = 1.3  # the ratio between the model's cases and the reports on those days
@@ -30,7 +30,13 @@ def weak_areas(
 
     An area needs enough cases in the four weeks around the scenario's start, or in the last four.
     """
-    stuck = ensemble.periods.loc[ensemble.periods["flag"] == flags.NOT_CONVERGED, "patch"].unique()
+    periods = ensemble.periods
+    first, last_counted = (pd.Timestamp(day) for day in spec.followed)
+    used = (periods["end"] >= min(first, periods["end"].max())) & (periods["start"] <= last_counted)
+    faulty = {
+        flag: periods.loc[used & (periods["flag"] == flag), "patch"].unique()
+        for flag in (flags.NOT_CONVERGED, flags.POOR_FIT)
+    }
     acts = spec.followed[0] + timedelta(spec.delay_days)
     last = min(acts + timedelta(13), ensemble.first_day + timedelta(ensemble.fitted_days - 1))
     found = {}
@@ -38,10 +44,9 @@ def weak_areas(
         reported = dataset.series(area, last - timedelta(27), last).sum()
         if reported < flags.MIN_CASES or not by_patch.any():
             found[name] = flags.FEW_CASES
-        elif by_patch[stuck].sum() > _MOST_UNCONVERGED * by_patch.sum():
-            found[name] = flags.NOT_CONVERGED
         else:
-            found[name] = ""
+            most = _MOST_FAULTY * by_patch.sum()
+            found[name] = next((f for f, at in faulty.items() if by_patch[at].sum() > most), "")
     return found
 
 
@@ -70,7 +75,7 @@ def warnings(
     if names := [name for name, flag in weak.items() if flag]:
         ids = [id_ for name in names for id_ in name.split("+") if id_ in dataset.regions]
         yield Message(
-            "The numbers for {regions} are unreliable: too few cases, or no converged fit.",
+            "The numbers for {regions} are unreliable: too few cases, or a weak fit.",
             regions=dataset.regions.names(ids),
         )
     if unknown := int((people_of(dataset) <= 0).sum()):

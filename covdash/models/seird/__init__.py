@@ -32,7 +32,7 @@ def fit(dataset: Dataset, spec: SeirdSpec) -> Result:
 MODEL = Model(
     SeirdSpec,
     Batch(batch.parts, batch.combine, single=fit, keep=batch.KEEP),
-    version=2,
+    version=3,
     extras={
         "efast": Batch(sensitivity.parts, sensitivity.efast),
         "suggestions": suggestions.suggest,

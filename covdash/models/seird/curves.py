@@ -112,6 +112,17 @@ def residual_autocorrelation(series: Series, step_days: int) -> float:
     return float(residuals[1:] @ residuals[:-1] / (residuals @ residuals + 1e-12))
 
 
+def misplaced_shares(series: Series, problem: Problem) -> np.ndarray:
+    """By period, ``sum(|O - E| - 2 sqrt(E))+ / sum(O + E)`` over its weeks: 0 is a perfect fit."""
+    period, shares = problem.period[:: problem.step_days], np.zeros(len(problem.depleted))
+    counts = np.column_stack([series.observed, np.median(series.mean, axis=1)])
+    for index in np.unique(period):
+        observed, expected = _by_step(counts[period == index], 7 // problem.step_days).T
+        beyond_chance = np.maximum(np.abs(observed - expected) - 2 * np.sqrt(expected), 0)
+        shares[index] = beyond_chance.sum() / (observed.sum() + expected.sum() + 1e-12)
+    return shares
+
+
 def _by_step(daily: np.ndarray, days: int) -> np.ndarray:
     return daily if days == 1 else np.add.reduceat(daily, np.arange(0, len(daily), days))
 

@@ -16,7 +16,9 @@ from covdash.models.seird.spec import SeirdSpec
 _LEVELS = (0.5, 0.025, 0.975)
 
 
-def period_table(seen: Observations, spec: SeirdSpec, problem: Problem) -> pd.DataFrame:
+def period_table(
+    seen: Observations, spec: SeirdSpec, problem: Problem, misplaced: np.ndarray
+) -> pd.DataFrame:
     """The NPI periods, the day from which each acts, and how much the data say about it."""
     table, count = spec.periods.table(), len(seen.window)
     table["acts_from"] = pd.to_datetime([spec.start, *spec.change_points])
@@ -26,8 +28,12 @@ def period_table(seen: Observations, spec: SeirdSpec, problem: Problem) -> pd.Da
     total = np.append(0, seen.daily_cases.cumsum())
     informing = total[last] - total[np.maximum(last - table["days"].to_numpy() - 7, 0)]
     recent = table["acts_from"] > pd.Timestamp(flags.last_judged(seen.window.end, seen.step_days))
+    table["misplaced"] = misplaced
+    missed = (table["days"] >= flags.MISFIT_DAYS) & (misplaced > flags.MAX_MISPLACED)
     table["flag"] = np.select(
-        [recent, informing < flags.MIN_CASES], [flags.TOO_RECENT, flags.FEW_CASES], ""
+        [recent, informing < flags.MIN_CASES, missed],
+        [flags.TOO_RECENT, flags.FEW_CASES, flags.POOR_FIT],
+        "",
     )
     return table
 
@@ -80,6 +86,8 @@ def estimate_table(
     table.insert(1, "period", pd.array([period for _, period in terms], dtype="Int64"))
     table = table.join(periods.set_index("period")[["start", "end", "flag"]], on="period")
     stuck = (table["rhat"] > MAX_RHAT) | ((table["ess"] < MIN_ESS) & table["period"].notna())
+    if stuck[:count].any():  # Chains that disagree on one R are not to be trusted on the others.
+        stuck |= table["period"].notna()
     table["flag"] = table["flag"].fillna("").mask(stuck, flags.NOT_CONVERGED)
     return table
 

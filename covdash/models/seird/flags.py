@@ -6,6 +6,7 @@ NO_CASES = "no_cases"
 TOO_RECENT = "too_recent"
 FEW_CASES = "few_cases"
 NOT_CONVERGED = "not_converged"
+POOR_FIT = "poor_fit"
 
 # With n cases, chance in who infects whom moves R by about 2 / sqrt(n), which the equations do not
 # know. Below this many, in a period and the week before it, that is more than 0.3.
@@ -14,6 +15,9 @@ MIN_CASES = 40
 MIN_DAYS = 7
 # Above this correlation between one week's residual and the next, the periods are too coarse.
 MAX_AUTOCORRELATION = 0.6
+# In a period of this many days or more, the curve may put this share of the cases in wrong weeks.
+# A wide scatter would hide such a miss from the band and the G-test.
+MISFIT_DAYS, MAX_MISPLACED = 28, 0.25
 
 
 def last_judged(fitted_until: date, step_days: int) -> date:

@@ -44,12 +44,13 @@ def fit_one(dataset: Dataset, spec: SeirdSpec) -> Result:
     kept = np.linspace(0, len(posterior.positions) - 1, _KEPT_MOVES).astype(int)
     solution = chains.solve(np.hstack(list(posterior.positions[kept])))
 
-    periods = estimates.period_table(seen, spec, problem)
+    dates, series = seen.days[:: seen.step_days], curves.fitted_series(solution, problem, rng)
+    cases = series[0]
+    periods = estimates.period_table(seen, spec, problem, curves.misplaced_shares(cases, problem))
     periods["susceptible"] = estimates.susceptible_share(solution, problem).mean(axis=1)
     terms = estimates.estimate_table(posterior.values, solution, problem, periods)
     r = terms[terms["term"] == "R"]
     periods["flag"] = r["flag"].to_numpy()
-    dates, series = seen.days[:: seen.step_days], curves.fitted_series(solution, problem, rng)
     fitted = curves.fitted_table(series, dates)
     inside = fitted["observed"].between(fitted["predicted_lower"], fitted["predicted_upper"])
     shaping = {"cases": len(periods) + 1 + at.PULSE_ROWS * len(problem.pulse_days), "deaths": 1}
@@ -64,7 +65,6 @@ def fit_one(dataset: Dataset, spec: SeirdSpec) -> Result:
     }
     for table in by_region.values():
         table.insert(1, "region", "+".join(spec.regions) or dataset.regions.nation)
-    cases = series[0]
     figures = {
         "coverage": inside[: len(dates)].mean(),
         **({"coverage_deaths": inside[len(dates) :].mean()} if len(series) > 1 else {}),
@@ -114,6 +114,13 @@ def _warnings(
     recent = periods.loc[periods["flag"] == flags.TOO_RECENT, "start"]
     if len(recent):
         yield Message("It is too early to tell R in the periods from {days}.", days=list(recent))
+    missed = periods.loc[periods["flag"] == flags.POOR_FIT, "start"]
+    if len(missed):
+        yield Message(
+            "One R cannot describe the cases in the periods from {days}. Add the dates that the "
+            "data suggest.",
+            days=list(missed),
+        )
     if spec.periods.end > dataset.complete_until:
         yield Message(
             "Reports after {day} are still incomplete, so the fit leaves them out.",
@@ -128,7 +135,7 @@ def _warnings(
             "The 95% band holds only {share:.0%} of the reports, so the intervals are too narrow.",
             share=figures["coverage"],
         )
-    elif figures["residual_autocorrelation"] > flags.MAX_AUTOCORRELATION:
+    elif missed.empty and figures["residual_autocorrelation"] > flags.MAX_AUTOCORRELATION:
         yield Message(
             "The curve misses the reports for weeks on end, so each R is a rough average over its "
             "period. More NPI dates would let it follow them."

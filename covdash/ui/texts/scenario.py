@@ -4,33 +4,42 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from covdash.figures.scenario import flag_of, rounded, term_of
+from covdash.figures.scenario import NUMBERS, flag_of, is_cut, rounded, term_of
 from covdash.i18n import tr
 from covdash.models.result import Result
 from covdash.models.seird import flags
+from covdash.ui.texts import seird
 
 
-def _is_cut(result: Result) -> bool:
-    return bool(result["scenarios"]["percent"].notna().all())
+def _where(result: Result, scenario: int, places: Mapping[str, str]) -> str:
+    """``places`` names the areas, and the country last."""
+    where = result["scenarios"]["where"].iloc[scenario]
+    return tr("everywhere") if where == list(places)[-1] else tr("in {place}", place=places[where])
 
 
-def names(result: Result, places: Mapping[str, str], nation: str) -> dict[int, str]:
+def names(result: Result, places: Mapping[str, str]) -> dict[int, str]:
     """A short name for each scenario."""
-    found = {0: tr("No change") if _is_cut(result) else tr("As it was")}
+    found = {0: tr("No change") if is_cut(result) else tr("As it was")}
     for row in result["scenarios"].iloc[1:].itertuples():
-        where = (
-            tr("everywhere") if row.where == nation else tr("in {place}", place=places[row.where])
-        )
-        if _is_cut(result):
+        where = _where(result, row.scenario, places)
+        if is_cut(result):
             found[row.scenario] = tr("{cut:.0%} cut {where}", cut=row.percent / 100, where=where)
         else:
             found[row.scenario] = tr("Earlier {where}", where=where)
     return found
 
 
+def _condition(result: Result, scenario: int, places: Mapping[str, str]) -> str:
+    """The words that begin a sentence about a scenario."""
+    where, percent = _where(result, scenario, places), result["scenarios"]["percent"].iloc[scenario]
+    if is_cut(result):
+        return tr("With {cut:.0%} fewer contacts {where}", cut=percent / 100, where=where)
+    return tr("With an earlier start {where}", where=where)
+
+
 def no_number(flag: str, place: str) -> str:
-    if flag == flags.NOT_CONVERGED:
-        return tr("The fit for {place} did not converge. Try fewer NPI dates.", place=place)
+    if flag != flags.FEW_CASES:
+        return seird.no_number(flag, place)
     return tr(
         "{place} has too few cases for a projection. Add neighbouring districts, or show the cases "
         "of a wider area.",
@@ -42,66 +51,66 @@ def premise(result: Result) -> str:
     first = result["scenarios"].iloc[1]
     values = {"first": first["start"], "last": result["incidence"]["date"].max()}
     until = first["start"] + pd.Timedelta(days=first["days"])
-    if _is_cut(result):
+    if is_cut(result):
         return tr(
-            "The cut lasts from {first:day} to {until:day}, and cases are counted until "
-            "{last:day}. All else stays as it is. Brackets are 95% intervals.",
+            "Cut from {first:short} to {until:short}; cases until {last:short}; 95% intervals. All "
+            "else stays as it is.",
             **values,
             until=until - pd.Timedelta(days=1),
         )
     return tr(
-        "The change in R that followed {until:day} comes on {first:day} instead, and cases are "
-        "counted until {last:day}. Brackets are 95% intervals.",
+        "R changes on {first:short} as it did on {until:short}; cases until {last:short}; 95% "
+        "intervals.",
         **values,
         until=until,
     )
 
 
-def averted(result: Result, key: str, place: str, named: Mapping[int, str]) -> str:
+def averted(result: Result, area: str, places: Mapping[str, str]) -> str:
     """The most local scenario's effect on an area, against the widest one's."""
-    if flag := flag_of(result, key):
-        return no_number(flag, place)
-    rows = rounded(term_of(result, "averted", key))
+    if flag := flag_of(result, area):
+        return no_number(flag, places[area])
+    rows = rounded(term_of(result, "averted", area))
     cases, lower, upper = rows.loc[1]
-    values = {"scenario": named[1], "place": place}
+    values = {"condition": _condition(result, 1, places), "place": places[area]}
     if lower > 0:
         text = tr(
-            "{scenario}: the model projects {cases:,.0f} fewer cases in {place} ({lower:,.0f} to "
-            "{upper:,.0f}).",
+            "{condition}, the model projects {cases:,.0f} ({lower:,.0f} to {upper:,.0f}) fewer "
+            "cases in {place}.",
             **values, cases=cases, lower=lower, upper=upper,
         )  # fmt: skip
     elif upper < 0:
         text = tr(
-            "{scenario}: the model projects {cases:,.0f} more cases in {place} ({lower:,.0f} to "
-            "{upper:,.0f}).",
+            "{condition}, the model projects {cases:,.0f} ({lower:,.0f} to {upper:,.0f}) more "
+            "cases in {place}.",
             **values, cases=-cases, lower=-upper, upper=-lower,
         )  # fmt: skip
     else:
-        text = tr("{scenario}: the model projects no clear change in {place}.", **values)
-    if len(rows) == 2:
-        return text
+        text = tr("{condition}, the model projects no clear change in {place}.", **values)
     cases, lower, upper = rows.iloc[-1]
-    widest = named[rows.index[-1]]
-    if lower > 0:
-        return f"{text} " + tr("{scenario}: {cases:,.0f} fewer.", scenario=widest, cases=cases)
-    if upper < 0:
-        return f"{text} " + tr("{scenario}: {cases:,.0f} more.", scenario=widest, cases=-cases)
-    return text
+    if len(rows) == 2 or lower <= 0 <= upper:
+        return text
+    widest = _condition(result, len(rows) - 1, places)
+    if cases > 0:
+        return f"{text} " + tr("{condition}: {cases:,.0f} fewer.", condition=widest, cases=cases)
+    return f"{text} " + tr("{condition}: {cases:,.0f} more.", condition=widest, cases=-cases)
 
 
-def course(result: Result, key: str, place: str, named: Mapping[int, str]) -> str:
-    rows = rounded(term_of(result, "incidence", key))
-    value, lower, upper = rows.loc[0]
+def course(result: Result, rows: pd.DataFrame, places: Mapping[str, str]) -> str:
+    """The first scenario on a cut's last day followed, or where an earlier start matters most."""
+    plain, own = (rows[rows["scenario"] == n].set_index("date")[NUMBERS] for n in (0, 1))
+    day = own.index[-1] if is_cut(result) else (own - plain)["estimate"].abs().idxmax()
+    value, lower, upper = rounded(own).loc[day]
     return tr(
-        "With no change, the model has an incidence of {value:,.0f} ({lower:,.0f} to {upper:,.0f}) "
-        "in {place} on {day:day}. {scenario}: {other:,.0f}.",
+        "{condition}, the model puts the incidence in {place} on {day:day} at {value:,.0f} "
+        "({lower:,.0f} to {upper:,.0f}) instead of {plain:,.0f}.",
+        condition=_condition(result, 1, places),
+        place=places[rows["region"].iloc[0]],
+        day=day,
         value=value,
         lower=lower,
         upper=upper,
-        place=place,
-        day=result["incidence"]["date"].max(),
-        scenario=named[1],
-        other=rows.loc[1, "estimate"],
+        plain=rounded(plain).loc[day, "estimate"],
     )
 
 

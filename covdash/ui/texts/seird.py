@@ -22,9 +22,15 @@ def _numbers(row: Any) -> dict[str, float]:
     return {"r": row["estimate"], "lower": row["lower"], "upper": row["upper"]}
 
 
-def _no_number(flag: str, place: str) -> str:
+def no_number(flag: str, place: str) -> str:
     if flag == flags.NOT_CONVERGED:
         return tr("The fit for {place} did not converge. Try fewer NPI dates.", place=place)
+    if flag == flags.POOR_FIT:
+        return tr(
+            "The cases of {place} turn where there is no NPI date. Add the dates that the Measures "
+            "page suggests.",
+            place=place,
+        )
     if flag == flags.TOO_RECENT:
         return tr("It is too early to tell R in {place}.", place=place)
     return tr("{place} has too few cases to estimate R. Add neighbouring districts.", place=place)
@@ -41,7 +47,7 @@ def finding(result: Result, place: str) -> tuple[str, str]:
     """The tile's value and its sentence."""
     row = _latest(result)
     if row["flag"]:
-        return flag_label(row["flag"]), _no_number(row["flag"], place)
+        return flag_label(row["flag"]), no_number(row["flag"], place)
     values = {**_numbers(row), "place": place, "day": row["start"]}
     if row["period"] < len(result["periods"]):
         text = tr(
@@ -87,7 +93,7 @@ def r_by_period(result: Result, place: str) -> str:
         )
     sound = r[r["flag"] == ""]
     if sound.empty:
-        return _no_number(_latest(result)["flag"], place)
+        return no_number(_latest(result)["flag"], place)
     row = sound.iloc[-1]
     return tr(
         "In {place}, R was {r:.2f} ({lower:.2f} to {upper:.2f}) from {day:day} to {end:day}.",
@@ -122,6 +128,8 @@ def changes(result: Result, place: str, name_on: Callable[[date], str]) -> str:
     if table.empty:
         return tr("No NPI date lies in this window. Add one to see how R changed after it.")
     if (table["flag"] != "").all():
+        if (table["flag"] == flags.POOR_FIT).any():
+            return no_number(flags.POOR_FIT, place)
         return tr("The data of {place} are too thin to judge any of these dates.", place=place)
     if clear.empty:
         return tr("In {place}, R did not clearly change after any of these dates.", place=place)
@@ -152,6 +160,8 @@ def changes_compared(fits: Mapping[str, Result]) -> str:
 
 
 def fitted_cases(result: Result, place: str) -> str:
+    if _latest(result)["flag"] in (flags.POOR_FIT, flags.NOT_CONVERGED):
+        return no_number(_latest(result)["flag"], place)
     last = series_of(result, "cases").iloc[-1]
     values = {**_numbers(last), "place": place, "day": last["date"]}
     if result["periods"]["days"].sum() > len(series_of(result, "cases")):
@@ -191,6 +201,8 @@ def fitted_deaths(result: Result, place: str) -> str:
 
 
 def flows(result: Result, place: str) -> str:
+    if weak := {flags.POOR_FIT, flags.NOT_CONVERGED}.intersection(result["periods"]["flag"]):
+        return no_number(min(weak), place)
     exposed = result["flows"][result["flows"]["flow"] == "exposed"]
     peak = exposed.loc[exposed["estimate"].idxmax()]
     return tr(
@@ -223,6 +235,8 @@ def goodness(result: Result) -> str:
     }
     if not result.diagnostic("converged"):
         return tr("The chains disagree, so this fit cannot be trusted.")
+    if (result["periods"]["flag"] == flags.POOR_FIT).any():
+        return tr("The curve misses whole waves of cases, which its wide band only hides.")
     if p < 0.05:
         return tr(
             "The 95% band holds {share:.0%} of the reports, but weekly totals stray further than "
@@ -250,8 +264,8 @@ def r_map(rows: pd.DataFrame, day: date) -> str:
     if sound.empty:
         return tr("On {day:day}, no region has enough data for an R.", day=day)
     return tr(
-        "On {day:day}, R was clearly above 1 in {above:,} and clearly below 1 in {below:,} of the "
-        "{total:,} regions with enough data.",
+        "On {day:day}, of {total:,} regions with enough data, {above:,} had an R clearly above 1 "
+        "and {below:,} clearly below.",
         day=day,
         above=(sound["lower"] > 1).sum(),
         below=(sound["upper"] < 1).sum(),

@@ -168,6 +168,15 @@ def test_a_district_without_cases_gets_no_number():
         run(dataset, "d0001")
 
 
+def test_a_wave_without_its_turning_point_gets_no_r():
+    weekly = wave(r=(2.0, 0.6), changes=(56,), days=210, seed=1.0).reshape(-1, 7).sum(axis=1)
+    dataset = grid_dataset(weekly, step="week", population=1e9)
+    missed, right = (run(dataset, start=FIRST, npi=npi) for npi in ((), (day(56),)))
+    assert rows(missed)["flag"].tolist() == [flags.POOR_FIT]
+    assert "dates that the data suggest" in str(missed.warnings[0])
+    assert rows(right)["flag"].tolist() == ["", ""]
+
+
 def test_chains_that_stop_early_are_flagged(monkeypatch):
     monkeypatch.setattr(sampler, "_ATTEMPTS", ((8,),))
     result = run(grid_dataset(wave()), npi=(day(28),))
