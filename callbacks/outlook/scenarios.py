@@ -70,15 +70,14 @@ DETAIL = Choice(
 
 
 def _areas(ctx: Context) -> list[tuple[str, ...]]:
-    return limits.areas_around(ctx.dataset, tuple(sorted(ctx.view.regions)))
+    return limits.areas_around(ctx.dataset, ctx.view.regions)
 
 
 def _area_names(ctx: Context) -> dict[str, str]:
     """By the name that the result's tables give each area."""
-    first, *wider = _areas(ctx)
-    names = {"+".join(area): ctx.in_words(area) for area in wider[:-1]}
-    country = {ctx.dataset.regions.nation: ctx.in_words(())} if wider else {}
-    return {"+".join(first): ctx.place, **names, **country}
+    *nearer, _ = _areas(ctx)
+    names = {"+".join(area): ctx.in_words(area) for area in nearer}
+    return {**names, ctx.dataset.regions.nation: ctx.in_words(())}
 
 
 AREA = Choice("scenario-area", Message("Cases in"), _area_names)
@@ -120,10 +119,11 @@ def draw_course(ctx: Context) -> Content:
     people = ctx.dataset.population()[ctx.dataset.regions.members(ids)].sum()
     reported = weekly_sums(ctx.dataset, ids) * PER / people
     reported.index += pd.Timedelta(days=ctx.dataset.step_days - 1)
+    caution = tr("No forecast: contacts change by themselves, so real cases often leave the band.")
     return Content(
         texts.course(result, rows, places),
         chart=figures.incidence(result, rows, names, reported[rows["date"].min() : str(known)]),
-        notes=result.warnings,
+        notes=[*result.warnings, *([caution] if result.diagnostic("days_past_data") else [])],
     )
 
 

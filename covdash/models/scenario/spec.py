@@ -176,12 +176,13 @@ class ScenarioSpec(FitSettings):
 def areas_around(dataset: Dataset, selection: tuple[str, ...]) -> list[tuple[str, ...]]:
     """The selection, the states that it lies in, and the nation: those of them that differ."""
     regions = dataset.regions
-    areas = [selection or (regions.nation,)]
-    if selection and "state" in regions.levels:
+    areas = [tuple(sorted(selection))]
+    if "state" in regions.levels:
         areas.append(tuple(regions.members(selection, "state")))
     by_size: dict[int, tuple[str, ...]] = {}
-    for area in (*areas, (regions.nation,)):
+    for area in areas:
         by_size.setdefault(len(regions.members(area)), area)
+    by_size[len(regions.ids())] = (regions.nation,)
     return list(by_size.values())
 
 

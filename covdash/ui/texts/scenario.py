@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from covdash.figures.scenario import NUMBERS, flag_of, is_cut, rounded, term_of
-from covdash.i18n import tr
+from covdash.i18n import format_value, tr
 from covdash.models.result import Result
 from covdash.models.seird import flags
 from covdash.ui.texts import seird
@@ -66,23 +66,28 @@ def premise(result: Result) -> str:
     )
 
 
+def _percent(share: float) -> str:
+    return format_value(share, ".0%" if share >= 0.02 else ".1%" if share >= 0.002 else ".2%")
+
+
 def averted(result: Result, area: str, places: Mapping[str, str]) -> str:
     """The most local scenario's effect on an area, against the widest one's."""
     if flag := flag_of(result, area):
         return no_number(flag, places[area])
     rows = rounded(term_of(result, "averted", area))
     cases, lower, upper = rows.loc[1]
-    values = {"condition": _condition(result, 1, places), "place": places[area]}
+    shares = term_of(result, "averted_share", area)["estimate"].abs().map(_percent)
+    values = {"condition": _condition(result, 1, places), "place": places[area], "share": shares[1]}
     if lower > 0:
         text = tr(
             "{condition}, the model projects {cases:,.0f} ({lower:,.0f} to {upper:,.0f}) fewer "
-            "cases in {place}.",
+            "cases in {place}, or {share}.",
             **values, cases=cases, lower=lower, upper=upper,
         )  # fmt: skip
     elif upper < 0:
         text = tr(
             "{condition}, the model projects {cases:,.0f} ({lower:,.0f} to {upper:,.0f}) more "
-            "cases in {place}.",
+            "cases in {place}, or {share}.",
             **values, cases=-cases, lower=-upper, upper=-lower,
         )  # fmt: skip
     else:
@@ -90,10 +95,12 @@ def averted(result: Result, area: str, places: Mapping[str, str]) -> str:
     cases, lower, upper = rows.iloc[-1]
     if len(rows) == 2 or lower <= 0 <= upper:
         return text
-    widest = _condition(result, len(rows) - 1, places)
+    widest = {"condition": _condition(result, len(rows) - 1, places), "share": shares.iloc[-1]}
     if cases > 0:
-        return f"{text} " + tr("{condition}: {cases:,.0f} fewer.", condition=widest, cases=cases)
-    return f"{text} " + tr("{condition}: {cases:,.0f} more.", condition=widest, cases=-cases)
+        return f"{text} " + tr(
+            "{condition}: {cases:,.0f} fewer, or {share}.", **widest, cases=cases
+        )
+    return f"{text} " + tr("{condition}: {cases:,.0f} more, or {share}.", **widest, cases=-cases)
 
 
 def course(result: Result, rows: pd.DataFrame, places: Mapping[str, str]) -> str:
