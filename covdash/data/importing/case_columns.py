@@ -132,7 +132,8 @@ def keep_one_subject(upload: Upload) -> None:
                     column=header,
                     file=upload.reading.file,
                 )
-                choices = {**{value: value for value in values}, "all": Message("All of them")}
+                choices: dict[str, Message | str] = {value: value for value in values}
+                choices["all"] = Message("All of them")
                 answer = upload.reading.ask(f"rows-{key(header)}", text, choices)
                 if answer in values:
                     others = (table.cells[header] != answer).to_numpy()

@@ -134,8 +134,7 @@ def _move_house(draft: Draft, lender: Dataset, request: Request) -> None:
     matcher, moves = RegionMatcher.of(lender.tables), {}
     regions = draft.regions
     for id_, name in draft.matcher.names.items():
-        level = regions.level_of(id_)
-        level = None if level in ("unit", "district") else level
+        level = None if (own := regions.level_of(id_)) in ("unit", "district") else own
         found = (
             [lender.regions.nation]
             if id_ == regions.nation

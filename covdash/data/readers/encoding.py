@@ -23,7 +23,7 @@ _CODE_PAGES = (
 # Western text has no long runs of accented letters, and no symbols inside its words.
 _NOT_WESTERN = re.compile(
     rb"[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]"
-    rb"|[A-Za-z][\x82-\x89\x8b\x94\x99\x9b\x9f\xa3\xa5\xa7\xa8\xb3\xb9\xbf][a-z]"
+    rb"|[A-Za-z][\x82-\x89\x8b\x94\x99\x9b\x9f\xa3\xa5\xa7\xb3\xb9\xbf][a-z]|\xa8[\xa1-\xbf]"
 )
 _WORD = re.compile(rb"[^\s,;\"|]*[\x80-\xff][^\s,;\"|]*")
 

@@ -112,7 +112,7 @@ class RegionMatcher:
             self._learn(text, id_)
         for part, whole in PART_OF.items():
             own = self._full.get(identity(part))
-            for id_ in list(own or self._full.get(identity(whole), ())):
+            for id_ in list(own or self._full.get(identity(whole)) or ()):
                 for text in (part, *PART_NAMES.get(part, ())):
                     self._learn(text, id_)
         for id_ in OTHER_NAMES.keys() & self.names.keys():

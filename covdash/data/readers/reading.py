@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from covdash.errors import InputError
 from covdash.i18n import Message
 
@@ -72,7 +74,9 @@ class Reading:
         if message not in self.notes:
             self.notes.append(message)
 
-    def leave_out(self, reason: Message, rows: Sequence[int], cases: float = 0) -> None:
+    def leave_out(
+        self, reason: Message, rows: Sequence[int] | np.ndarray, cases: float = 0
+    ) -> None:
         """Count rows, given by their numbers in the file, that are not used."""
         if len(rows):
-            self.left_out.append(LeftOut(reason, len(rows), int(min(rows)), int(cases)))
+            self.left_out.append(LeftOut(reason, len(rows), int(np.min(rows)), int(cases)))

@@ -88,8 +88,8 @@ def _find_table(grid: pd.DataFrame, reading: Reading) -> Table:
     head = grid.head(_HEAD_ROWS).to_numpy().tolist()
     first, count = _locate_header(head)
     table = Table(grid.iloc[first + count :], reading, head[first : first + count], head[:first])
-    if _names_axes(head):
-        head[1][0] = head[0][0]
+    if first and _names_axes(head[first - 1 :]):
+        head[first][0] = head[first - 1][0]
     reading.leave_out(Message("Titles above the table"), grid.index[:first].to_numpy())
     _drop_notes(table)
     _name_columns(table)
@@ -110,8 +110,8 @@ def _indent(row: Row) -> int:
 
 def _locate_header(head: list[Row]) -> tuple[int, int]:
     """The position of the first header row, and how many rows the header takes."""
-    if _names_axes(head):
-        return 1, 1
+    if axes := [i for i in range(min(len(head), 20)) if _names_axes(head[i:])]:
+        return axes[0] + 1, 1
     last = max((i for i, row in enumerate(head) if _is_data(row)), default=len(head) - 1)
     rows = [[] if _is_comment(row) and head[1:] else row for row in head[: last + 1]]
     sizes = [sum(map(bool, row)) for row in rows]

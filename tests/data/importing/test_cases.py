@@ -218,7 +218,7 @@ def test_a_line_list(read, small):
             {("2018-01-01", "SK Jena", 1), ("2018-01-08", "SK Jena", 0)},
         ),
         (
-            "Meldewoche\tMeldejahr\n\t2019\t2020\n52\t1\t2\n53\t\t3\n",
+            "Influenza\n\nMeldewoche\tMeldejahr\n\t2019\t2020\n52\t1\t2\n53\t\t3\n",
             {("2019-12-23", "own", 1), ("2020-12-21", "own", 2), ("2020-12-28", "own", 3)},
         ),
     ],
@@ -230,6 +230,14 @@ def test_further_layouts(read, content, expected):
 def test_notes_below_the_table_are_counted(read):
     dataset = read(cases=series(3, 1) + "* provisional, incomplete, late\nStand:,01.04.2020\n")
     assert "Footnotes and comments. Rows: 2, first in row 4." in report(dataset)
+
+
+def test_a_dataset_can_borrow_a_geography_later(keep, small):
+    keep(cases=on_one_day(Jena=3, Luebeck=1), measures="date,name,region\n2020-03-02,Masks,Jena\n")
+    dataset = keep(like=small)
+    assert by_region(dataset) == {"01003": 1, "16053": 3}
+    assert rows_of(dataset, "measures") == {("2020-03-02", "Masks", "16053", "default")}
+    assert dataset.has("shapes")
 
 
 def test_columns_can_be_set(look, read):
