@@ -35,7 +35,7 @@ window.covdash ??= {};
     const { el } = covdash;
     const region = regions?.[row];
     const named = region ? Math.max(0, columns.findIndex(({ numeric }) => !numeric)) : -1;
-    const cells = columns.map(({ texts, numeric }, index) => el("td", { class: numeric && "number" },
+    const cells = columns.map(({ texts, numeric, order }, index) => el("td", { class: numeric ? "number" : order && "date" },
       index === named ? el("button", { type: "button" }, texts[row]) : texts[row]));
     if (actions.length) cells.push(el("td", { class: "row-action" }, actions[row].map((one) => covdash.commands.action(one, "small"))));
     const onclick = (event) => {

@@ -2,7 +2,6 @@
 
 from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
 
 from covdash.errors import InputError
 from covdash.ui.page import Command, Page, Panel
@@ -12,9 +11,8 @@ _ORDER = ("situation", "measures", "spread", "drivers", "contacts", "outlook", "
 
 @cache
 def pages() -> dict[str, Page]:
-    found = [key for key in _ORDER if find_spec(f"covdash.callbacks.{key}")]
-    modules = {key: import_module(f"covdash.callbacks.{key}") for key in found}
-    return {key: module.PAGE for key, module in modules.items() if hasattr(module, "PAGE")}
+    # Imported late, because the Situation page's map asks this module for the layers.
+    return {key: import_module(f"covdash.callbacks.{key}").PAGE for key in _ORDER}
 
 
 def layers() -> dict[str, Panel]:

@@ -25,7 +25,6 @@ def warm_up(dataset: Dataset, pool: JobPool) -> None:
         with suppress(InputError):
             geography_json(dataset, ctx.view.level)
         for name in registry.PACKAGES:
-            with suppress(ModuleNotFoundError):
-                warm(name)
+            warm(name)
 
     threading.Thread(target=load_kernels, daemon=True).start()

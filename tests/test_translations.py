@@ -1,6 +1,7 @@
 """Every text in the source has a German translation with the same placeholders."""
 
 import ast
+import tomllib
 from pathlib import Path
 from string import Formatter
 
@@ -50,3 +51,18 @@ def test_translations_keep_their_placeholders():
         key for key, text in catalogue("de").items() if placeholders(key) != placeholders(text)
     ]
     assert changed == []
+
+
+def test_no_text_is_translated_twice():
+    seen, twice = set(), set()
+    for file in (ROOT / "covdash/i18n/de").glob("*.toml"):
+        keys = tomllib.loads(file.read_text(encoding="utf-8")).keys()
+        twice |= seen & keys
+        seen |= keys
+    assert twice == set()
+
+
+def test_no_translation_outlives_its_text():
+    trees = (ast.parse(file.read_text(encoding="utf-8")) for file in source_files())
+    literals = {n.value for tree in trees for n in ast.walk(tree) if isinstance(n, ast.Constant)}
+    assert catalogue("de").keys() - literals == set()

@@ -27,7 +27,7 @@ class _Models(click.Group):
         return _command_for(cmd_name)
 
 
-@click.group("fit", cls=_Models, subcommand_metavar="MODEL [OPTIONS]")
+@click.group("fit", cls=_Models, options_metavar="", subcommand_metavar="MODEL [OPTIONS]")
 def command() -> None:
     """Fit a model. `covdash fit MODEL --help` lists its options."""
 
@@ -36,7 +36,7 @@ def _command_for(name: str) -> click.Command:
     model = registry.model(name)
     offered = ", ".join(model.extras) or "none for this model"
 
-    @click.command(name, help=(model.spec.__doc__ or "").split("\n\n")[0].replace("``", ""))
+    @click.command(name, help=(model.spec.__doc__ or "").split("\n\n")[0])
     @dataset_option
     @click.option("--with", "extras", multiple=True, metavar="NAME", help=f"Extras: {offered}.")
     @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

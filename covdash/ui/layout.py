@@ -101,11 +101,12 @@ def page_grid(ctx: Context, page: Page, tab: Tab, panels: Sequence[Panel]) -> li
     for tiles, group in groupby(panels, key=lambda panel: panel.tile):
         boxes = [_panel_box(ctx, panel) for panel in group]
         grid += [html.Div(boxes, className="tiles")] if tiles else boxes
-    return [
-        html.Div(top, className="page-head"),
+    body = [
         html.Div(toolbar, className="options toolbar"),
         html.Div(grid, className=f"grid {page.key}-{tab.key}"),
     ]
+    # Settings that only experts need go below the results.
+    return [html.Div(top, className="page-head"), *(body if tab.options else body[::-1])]
 
 
 def _controls(ctx: Context, options: Sequence[Option[Any]], place: str) -> list[Component]:

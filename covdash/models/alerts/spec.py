@@ -14,7 +14,7 @@ CUSUM, FARRINGTON, BOTH = "cusum", "farrington", "both"
 
 @dataclass(frozen=True, kw_only=True)
 class AlertsSpec(HistorySpec):
-    """The alerts of the day ``--end``, from the data up to it. ``--region`` narrows the list.
+    """Districts with unusually many cases. It uses the data up to --end; --region narrows the list.
 
     False alarms are always controlled over the whole country.
     """

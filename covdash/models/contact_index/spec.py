@@ -42,6 +42,8 @@ def choose_source(dataset: Dataset, wanted: str | None) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class ContactIndexSpec(Spec):
+    """The contact index by day, and its lead over R."""
+
     source: str | None = option(
         None, "--source", "Imported pings or proximity records, or a ready series. Default: "
         "devices, if the dataset has them.", choices=tuple(SOURCES),

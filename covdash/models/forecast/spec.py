@@ -16,7 +16,7 @@ EVERY_LEVEL = "every"
 
 @dataclass(frozen=True, kw_only=True)
 class ForecastSpec(HistorySpec):
-    """Weekly cases of the selection, pooled, in the four weeks after ``--end``, the last day known.
+    """Cases in the next four weeks. --end is the last day known, and the selection is pooled.
 
     All data up to ``end`` are used. ``start`` only says where the backtest begins.
     """

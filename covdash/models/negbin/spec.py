@@ -32,7 +32,7 @@ def _parse_c(text: str) -> float | str:
 
 @dataclass(frozen=True, kw_only=True)
 class NegbinSpec(Spec):
-    """Relate weekly cases to age, sex, mobility and place. --region estimates on a selection."""
+    """Weekly cases by age, sex, mobility and place. --region estimates on a selection."""
 
     imputations: int | None = option(
         None, "--imputations", "Draws of the missing onsets; 0 for none. Default: 20.", parse=int,

@@ -14,7 +14,7 @@ SERIAL_MEAN_LIMITS, SERIAL_SD_LIMITS = (1.1, 30.0), (0.1, 20.0)
 
 @dataclass(frozen=True, kw_only=True)
 class ReproductionSpec(Spec):
-    """The selection is pooled. The window picks the days to show; all the data are used."""
+    """Nowcast and R from the cases. The selection is pooled; the window picks the days to show."""
 
     serial_mean_days: float = option(
         SERIAL_MEAN_DAYS, "--serial-mean", "The serial interval's mean, for the renewal R.",

@@ -34,7 +34,7 @@ def parse_plan(text: str) -> Plan:
 
 @dataclass(frozen=True, kw_only=True)
 class ScenarioSpec(FitSettings):
-    """Model projections: a cut in contacts, or a measure moved forward, locally and nationally."""
+    """What-if projections. Contacts are cut, or a measure comes earlier, locally and nationally."""
 
     percent: float = option(
         30.0, "--cut", "By how many percent contacts fall. Default: 30.", parse=float,

@@ -36,7 +36,7 @@ def has_data(dataset: Dataset) -> bool:
 
 @dataclass(frozen=True, kw_only=True)
 class SurveysSpec(Spec):
-    """Always for the whole country. The window picks the waves, by their middle day."""
+    """Contact surveys and mobility against R. For the whole country; the window picks the waves."""
 
     age_limits: tuple[int, ...] = option(
         (0, 5, 18, 30, 40, 50, 60, 70), "--ages", "The first year of each age group. Younger "

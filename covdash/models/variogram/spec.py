@@ -16,7 +16,7 @@ MAX_DISTANCE_KM = 20_000
 
 @dataclass(frozen=True, kw_only=True)
 class VariogramSpec(Spec):
-    """With ``regions``, the variogram is estimated on them alone."""
+    """Over what distance case rates are alike. --region estimates on a selection."""
 
     max_distance_km: float | None = option(
         None, "--max-distance", "The cut-off. Default: half the largest distance.", parse=float,
