@@ -1,6 +1,5 @@
 """The Scenarios tab: what a cut in contacts, or an earlier measure, would do here and elsewhere."""
 
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 
@@ -14,13 +13,14 @@ from covdash.models.result import Result
 from covdash.models.scenario import Plan, ScenarioSpec
 from covdash.models.scenario import spec as limits
 from covdash.models.seird import flags
-from covdash.ui.content import Action, Content
-from covdash.ui.context import Context
+from covdash.ui.content import Action, Changes, Content
+from covdash.ui.context import Context, Offer
 from covdash.ui.options import Choice, Day, Number
 from covdash.ui.page import Panel, Tab
 from covdash.ui.texts import scenario as texts
 
 _CUT = "cut"
+_JOB = "scenario-fits"
 _PERCENT_RANGE = {"lowest": 0, "highest": 100, "step": 5}
 
 
@@ -105,7 +105,12 @@ def _spec(ctx: Context) -> ScenarioSpec:
 def _fit(ctx: Context) -> Result:
     spec = _spec(ctx)
     if spec.all:  # Asked for by itself, so that it goes on while the user edits the scenario.
-        ctx.fit(spec.country, slow=True)
+        offer = tr("Fit every district and state to see each one's own course.")
+        try:
+            ctx.fit_on_demand(spec.country, name=_JOB, offer=offer, button=tr("Fit all regions"))
+        except Offer as waiting:
+            back = Action(tr("Back to the quick answer"), {DETAIL.key: None})
+            raise Offer(Content(offer, actions=[*waiting.content.actions, back])) from None
     return ctx.fit(spec)
 
 
@@ -150,10 +155,9 @@ def draw_map(ctx: Context) -> Content:
     ctx.dataset.require("shapes")
     result, places = _fit(ctx), _area_names(ctx)
     names = texts.names(result, places)
-    table, number = result["scenarios"], 1
-    with suppress(ValueError):  # The place may have no scenario, if the measure never held there.
-        number = table["where"].tolist().index(ctx.get(WHERE))
-    finer = Action(tr("Fit every district (about a minute)"), {DETAIL.key: "all"})
+    number = figures.acting_in(result, ctx.get(WHERE))
+    start: Changes = {DETAIL.key: "all", "run": [*ctx.view.parameters.get("run", []), _JOB]}
+    finer = Action(tr("Fit every district (about a minute)"), start)
     return Content(
         texts.spill_over(result, number, list(places)[-1]),
         map=figures.averted_map(result, number, ctx.dataset.regions.finest, names[number]),
@@ -194,7 +198,7 @@ COURSE = Panel(
 )
 SPILL_OVER = Panel(
     "scenario-map",
-    Message("Where cases are averted"),
+    Message("Where the effect falls"),
     draw_map,
     Message(
         "Districts infect each other along the two weight matrices, so a local cut also helps the "

@@ -20,11 +20,15 @@ _SHARE_BREAKS = (0.001, 0.01, 0.05, 0.15, 0.3, 0.5)
 _HEADROOM = 2.0
 
 
-def rounded(values: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
-    """To significant digits, since more would claim a precision that a projection lacks."""
-    magnitude = np.floor(np.log10(values.abs().clip(lower=1)))
-    unit = 10 ** (magnitude + 1 - digits).clip(lower=0)
+def rounded(values: pd.DataFrame) -> pd.DataFrame:
+    """To two digits, since more would claim a precision that a projection lacks."""
+    unit = 10 ** (np.floor(np.log10(values.abs().clip(lower=1))) - 1)
     return (values / unit).round() * unit
+
+
+def style_for(values: pd.Series) -> str:
+    """Small incidences need a decimal to differ."""
+    return ",.1f" if values.max() < 10 else ",.0f"
 
 
 def term_of(result: Result, term: str, area: str) -> pd.DataFrame:
@@ -36,6 +40,12 @@ def term_of(result: Result, term: str, area: str) -> pd.DataFrame:
 
 def is_cut(result: Result) -> bool:
     return bool(result["scenarios"]["percent"].notna().all())
+
+
+def acting_in(result: Result, area: str) -> int:
+    """The area's own scenario. One that would repeat a narrower one has none: then the widest."""
+    where = result["scenarios"]["where"].tolist()
+    return where.index(area) if area in where else len(where) - 1
 
 
 def flag_of(result: Result, area: str) -> str:
@@ -72,12 +82,13 @@ def comparison(result: Result, names: Mapping[int, str], areas: Mapping[str, str
     rows = pd.DataFrame({"name": scenarios.index.map(names)})
     columns = [Column("name", tr("Scenario"))]
 
-    def add(key: str, label: str, values: pd.DataFrame) -> None:
+    def add(key: str, label: str, values: pd.DataFrame, style: str = ",.0f") -> None:
         rows[[key, f"{key} lower", f"{key} upper"]] = rounded(values).to_numpy()
-        columns.append(Column(key, label, ",.0f", (f"{key} lower", f"{key} upper")))
+        columns.append(Column(key, label, style, (f"{key} lower", f"{key} upper")))
 
     label = tr("Incidence on {day:short}", day=result["incidence"]["date"].max())
-    add("incidence", label, term_of(result, "incidence", area))
+    last = term_of(result, "incidence", area)
+    add("incidence", label, last, style_for(last["estimate"]))
     for key, place in areas.items():
         averted = term_of(result, "averted", key).drop(0).reindex(scenarios.index)
         add(f"averted {key}", tr("Cases averted in {place}", place=place), averted)
@@ -90,7 +101,8 @@ def comparison(result: Result, names: Mapping[int, str], areas: Mapping[str, str
     )
     columns.append(Column("person_days", label, ",.2f" if small else ",.1f"))
     price = term_of(result, "person_days_per_case", country)
-    add("price", tr("Person-days per case averted"), price)
+    if price.notna().any(axis=None):
+        add("price", tr("Person-days per case averted"), price)
     return Table(rows, columns)
 
 

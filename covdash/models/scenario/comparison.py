@@ -16,7 +16,7 @@ from covdash.models.scenario.simulation import Courses, Intervention, simulate
 from covdash.models.scenario.spec import ScenarioSpec, areas_around
 
 _LEVELS = {"estimate": 0.5, "lower": 0.025, "upper": 0.975}
-_DAYS_SHOWN_BEFORE = 28
+_DAYS_SHOWN_BEFORE = 21
 
 
 def compare(dataset: Dataset, spec: ScenarioSpec, fits: Sequence[Result]) -> Result:

@@ -4,7 +4,15 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from covdash.figures.scenario import NUMBERS, flag_of, is_cut, rounded, term_of
+from covdash.figures.scenario import (
+    NUMBERS,
+    acting_in,
+    flag_of,
+    is_cut,
+    rounded,
+    style_for,
+    term_of,
+)
 from covdash.i18n import format_value, tr
 from covdash.models.result import Result
 from covdash.models.seird import flags
@@ -104,20 +112,23 @@ def averted(result: Result, area: str, places: Mapping[str, str]) -> str:
 
 
 def course(result: Result, rows: pd.DataFrame, places: Mapping[str, str]) -> str:
-    """The first scenario on a cut's last day followed, or where an earlier start matters most."""
-    plain, own = (rows[rows["scenario"] == n].set_index("date")[NUMBERS] for n in (0, 1))
+    """Acting in the area of ``rows``: on a cut's last day followed, else when it matters most."""
+    area = rows["region"].iloc[0]
+    scenario = acting_in(result, area)
+    plain, own = (rows[rows["scenario"] == n].set_index("date")[NUMBERS] for n in (0, scenario))
     day = own.index[-1] if is_cut(result) else (own - plain)["estimate"].abs().idxmax()
-    value, lower, upper = rounded(own).loc[day]
+    numbers = pd.Series([*rounded(own).loc[day], rounded(plain).loc[day, "estimate"]])
+    value, lower, upper, instead = (format_value(x, style_for(numbers)) for x in numbers)
     return tr(
-        "{condition}, the model puts the incidence in {place} on {day:day} at {value:,.0f} "
-        "({lower:,.0f} to {upper:,.0f}) instead of {plain:,.0f}.",
-        condition=_condition(result, 1, places),
-        place=places[rows["region"].iloc[0]],
+        "{condition}, the model puts the incidence in {place} on {day:day} at {value} ({lower} to "
+        "{upper}) instead of {plain}.",
+        condition=_condition(result, scenario, places),
+        place=places[area],
         day=day,
         value=value,
         lower=lower,
         upper=upper,
-        plain=rounded(plain).loc[day, "estimate"],
+        plain=instead,
     )
 
 

@@ -1,0 +1,39 @@
+"""The long fits of the Measures page and the scenarios, as an officer starts and stops them."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.driver import TIMEOUT_MS
+
+SPRING = "dataset=demo&start=2020-03-01&end=2020-04-30"
+
+
+def start_and_cancel(tab, button, panel):
+    tab.page.get_by_role("button", name=button).click()
+    box = tab.page.locator(f"#panel-{panel}")
+    expect(box).to_contain_text(re.compile(r"\d+ of 413 done"), timeout=TIMEOUT_MS)
+    box.get_by_role("button", name="Cancel").click()
+    tab.settle()
+
+
+def test_all_regions_show_their_progress_and_can_be_cancelled(dashboard):
+    dashboard.open(f"/measures?{SPRING}").press("Calendar and outbreaks")
+    assert "/measures/dates" in dashboard.page.url
+    dashboard.open(f"/measures/regions?{SPRING}")
+    start_and_cancel(dashboard, "Fit all regions", "r")
+    assert "413 regions" in dashboard.headline("all-regions")
+
+
+def test_a_scenario_follows_its_controls(dashboard):
+    dashboard.open(f"/outlook/scenarios?{SPRING}")
+    cut = dashboard.headline("scenario-comparison")
+    assert cut.startswith("With 30% fewer contacts in Wynton")
+
+    start_and_cancel(dashboard, "Fit every district", "scenario-comparison")
+    assert dashboard.press("Back to the quick answer").headline("scenario-comparison") == cut
+
+    dashboard.choose("What if", "Earlier: 24 Mar Stay-at-home order")
+    assert dashboard.headline("scenario-comparison").startswith("With an earlier start in Wynton")
+    expect(dashboard.page.get_by_label("Days earlier")).to_be_visible()
+    expect(dashboard.page.get_by_label("Cut (%)")).to_have_count(0)
