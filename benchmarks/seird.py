@@ -77,7 +77,11 @@ def recovery() -> None:
     rng, changes = np.random.default_rng(7), (20, 50, 85)
     studies = {
         "the model": (*reference.simulate_districts(100, changes, 120, 3e5, rng), 3e5, 90),
-        "chance epidemics": (*reference.simulate_chance_epidemics(100, changes, 120, rng), 1e9, None),
+        "chance epidemics": (
+            *reference.simulate_chance_epidemics(100, changes, 120, rng),
+            1e9,
+            None,
+        ),
     }
     for name, (cases, truth, people, target) in studies.items():
         dataset = grid_dataset(cases, population=people)

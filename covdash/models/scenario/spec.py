@@ -79,11 +79,12 @@ class ScenarioSpec(FitSettings):
         regions = tuple(sorted(dataset.regions.check(self.regions)))
         _within("--cut", self.percent, 0, 100)
         _within("--mixing", self.mixing_percent, 0, 90)
+        settings = settings_of(self.country.resolve(dataset))
+        settings["delay_days"] = self.delay_days  # A fit with no NPI date drops it; a cut needs it.
         usual_weights, usual_commuting = weights.defaults(dataset)
         spec = replace(
             self,
-            # A fit without NPI dates drops the delay, but a cut still has it.
-            **settings_of(self.country.resolve(dataset)) | {"delay_days": self.delay_days},
+            **settings,
             regions=() if dataset.regions.nation in regions else regions,
             weights=weights.check(dataset, self.weights or usual_weights),
             commuting=weights.check(dataset, self.commuting or usual_commuting),
@@ -147,7 +148,8 @@ class ScenarioSpec(FitSettings):
 
     def _checked_plans(self, dataset: Dataset) -> tuple[Plan, ...]:
         """Without those that repeat an earlier one, or in which the moved measure never held."""
-        regions, found = dataset.regions, {}
+        regions = dataset.regions
+        found: dict[tuple[tuple[str, ...], float | None], Plan] = {}
         for plan in self.plans or map(Plan, areas_around(dataset, self.regions)):
             percent = self.percent if plan.percent is None else plan.percent
             _within("--cut", percent, 0, 100)

@@ -51,7 +51,7 @@ class Stepper:
         """As the kernel reads them: in one piece, each row filled up to whole vectors."""
         if spare := -self._size % WIDTH:
             rows = np.pad(rows, ((0, 0), (0, spare)), mode="edge")
-        return np.require(rows, float, "CW")
+        return np.require(rows, float, ["C", "W"])
 
 
 def warm() -> None:
