@@ -14,7 +14,7 @@ window.covdash ??= {};
       for (const name of ["text", "chart", "map", "timeline", "table", "foot", "progress"]) {
         nodes[name] = el("div", { class: `panel-${name}`, hidden: true });
       }
-      nodes.figure = el("div", { class: "panel-figure", hidden: true }, nodes.chart);
+      nodes.figure = el("div", { class: "panel-figure", role: "figure", hidden: true }, nodes.chart);
       const { text, figure, map, timeline, table, foot, progress } = nodes;
       box.querySelector(".panel-body").replaceChildren(text, figure, map, timeline, table, foot, progress);
       panels.set(id, { id, box, nodes, head: box.querySelector(".panel-head"), tile: box.classList.contains("tile") });

@@ -30,8 +30,10 @@ def add_files(ctx: Context, _fields: Mapping[str, str], files: Sequence[Path]) -
     kinds = {path.name: guess_kind(path) for path in files}
     refused = [path.name for path in files if devices.holds_devices(path, kinds[path.name])]
     kinds = {name: kind for name, kind in kinds.items() if name not in refused}
+    if not files:
+        raise InputError("Choose a file first.")
     if not kinds:
-        raise InputError(devices.refusal(refused) if refused else Message("Choose a file first."))
+        raise InputError(devices.refusal(refused))
     paths = [path for path in files if path.name in kinds]
     if staging.find(ctx):
         with staging.changing(ctx) as staged:

@@ -76,7 +76,7 @@ def listen(host: str, port: int | None) -> socket.socket:
             return socket.create_server((host, candidate), family=family)
         except OSError as error:
             if error.errno not in (errno.EADDRINUSE, errno.EACCES):
-                reason = os.strerror(error.errno) if (error.errno or 0) > 0 else error
+                reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
                 raise InputError(
                     "covdash cannot listen on '{host}': {reason}", host=host, reason=reason
                 ) from None

@@ -6,7 +6,7 @@
 import html
 from collections.abc import Sequence
 from datetime import date, timedelta
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ import pandas as pd
 from covdash.figures import theme
 from covdash.i18n import current_language, tr
 
-Values = Sequence[Any] | np.ndarray | pd.Series | pd.Index
+Values: TypeAlias = Sequence[Any] | np.ndarray | pd.Series | pd.Index
 
 
 def literal(text: object) -> str:

@@ -37,7 +37,7 @@ def create_app(pool: JobPool, dataset: str | None = None, token: str | None = No
 
     app = Dash(
         "covdash",
-        server=server,
+        server=server,  # type: ignore[arg-type]  # Dash's annotation leaves Flask out.
         title="covdash",
         update_title="",
         assets_folder=str(files(assets)),

@@ -32,9 +32,9 @@ class Pieces:
         While only the properties of its controls change, just those are sent, and the rest of the
         slot keeps its focus, zoom and scroll position.
         """
-        controls: list[Component] = []
+        controls: list[Any] = []
 
-        def without_controls(component: Component) -> Any:
+        def without_controls(component: Any) -> Any:
             if isinstance(getattr(component, "id", None), dict):
                 controls.append(component)
                 return component.id

@@ -14,6 +14,11 @@ from playwright.sync_api import sync_playwright
 ROOT = Path(__file__).parent.parent.parent
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 TIMEOUT_MS = 180_000
+# Dash passes a control's change on through several timers, which a busy machine delays.
+_AFTER_THE_EVENT = """async () => {
+  for (let turn = 0; turn < 6; turn += 1) await new Promise((done) => setTimeout(done, 20));
+  await new Promise((done) => requestIdleCallback(done, { timeout: 1000 }));
+}"""
 
 
 def chromium_path():
@@ -81,7 +86,7 @@ class Dashboard:
 
     def settle(self):
         """Wait until every panel shows its final result."""
-        self.page.wait_for_timeout(120)
+        self.page.evaluate(_AFTER_THE_EVENT)
         self.page.wait_for_selector("body[data-busy=false]", state="attached", timeout=TIMEOUT_MS)
         failed = self.page.locator(".panel[data-state=failed]").all_inner_texts()
         self.faults.extend(failed)

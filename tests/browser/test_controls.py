@@ -90,6 +90,7 @@ def test_npi_dates_are_added_renamed_moved_and_deleted_in_the_list(dashboard):
 
     page.get_by_label("Date of measure 2").click()
     page.get_by_role("button", name="20 May 2020").click()
+    page.wait_for_url(re.compile("2020-05-20"))
     dashboard.settle().press("Delete measure 1")
     assert parameters(dashboard)["npi"] == ["2020-05-20||Masks <b>|& more"]
     page.reload()

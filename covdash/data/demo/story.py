@@ -69,6 +69,7 @@ def write_story(rng: np.random.Generator, country: Country) -> Story:
     local[during(*_LOCAL_LOCKDOWN), outbreak] *= 0.4
     local[np.ix_(during(_STATE_CURFEW, NATIONAL[-1][0]), country.state == curfew_state)] *= 0.8
 
+    rows: list[tuple[date, Message, str | None, str]]
     rows = [(day, name, None, "default") for day, name, _ in NATIONAL]
     rows += [(day, name, None, "paper") for day, name, _ in NATIONAL if day < _SPRING_END]
     rows += [(day, name, None, "calendar") for day, name in _WITHOUT_EFFECT]

@@ -61,7 +61,7 @@ class Design:
         if self.c is None:
             sizes["c"] = 1
         sizes |= {name: basis.shape[1] for name, basis in self._by_district.items()}
-        sizes |= dict.fromkeys(self.effects, self.cases.shape[2])
+        sizes |= dict.fromkeys(self.effects, int(self.cases.shape[2]))
         ends = np.cumsum(list(sizes.values())).tolist()
         return {name: slice(end - sizes[name], end) for name, end in zip(sizes, ends, strict=True)}
 
