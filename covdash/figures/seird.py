@@ -217,7 +217,7 @@ def sensitivity(table: pd.DataFrame, periods: pd.DataFrame) -> Chart:
     names = {"cases": tr("Cases"), "deaths": tr("Deaths")}
     for colour, (output, rows) in zip(theme.SERIES, table.groupby("output"), strict=False):
         top = rows.iloc[order]
-        labels = [term_label(*term, periods) for term in top[["term", "period"]].to_numpy()]
+        labels = [term_label(t, period, periods) for t, period in top[["term", "period"]].values]
         chart.bars(top["total"], labels, names[str(output)], colour=colour, orientation="h")
     return chart.style(xaxis={"tickformat": ".0%"}, yaxis={"autorange": "reversed", "dtick": 1})
 
