@@ -2,10 +2,11 @@
 window.covdash ??= {};
 
 (() => {
+  // Plotly takes long to start, so the frame and the map are drawn before it.
   let loading;
   const plotly = () => (loading ??= new Promise((resolve) => {
-    if (window.Plotly) resolve();
-    else document.getElementById("plotly-script").addEventListener("load", resolve);
+    const script = covdash.el("script", { src: document.getElementById("plotly-script").href, onload: resolve });
+    document.head.append(script);
   }));
 
   const sizeOf = (element) => ({ width: element.clientWidth, height: element.clientHeight });

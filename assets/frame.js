@@ -73,6 +73,7 @@ window.covdash ??= {};
       have[name] = piece.signature;
       if (kind === "slot") building.push(buildSlot(id, piece));
       if (kind === "panel") (panels[id] ??= {})[part] = piece.value;
+      if (kind === "choices" && !piece.built) setProps(piece.value.id, { data: piece.value.data });
       if (kind === "control") {
         const { id: control, ...props } = piece.value;
         shown[name] = JSON.stringify(props[control.control] ?? null);

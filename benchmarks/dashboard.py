@@ -16,6 +16,7 @@ import shapely
 from playwright.sync_api import Browser
 
 from benchmarks.harness import fresh_home, germany, peak_memory, show
+from covdash.callbacks.pages import pages
 from covdash.data import store
 from covdash.data.dataset import Dataset
 from covdash.spatial import outlines
@@ -99,9 +100,10 @@ def on_germany(browser: Browser) -> None:
             show(f"Another {name}, cached", statistics.median(cached), "ms", at_most=200)
         show("Baseline: recolouring a bare Plotly choropleth", bare_map_ms(browser, dataset), "ms")
 
-        for page in ("measures", "spread", "drivers", "contacts", "outlook", "data"):
-            change_ms(tab, page=page)
-        show("Server's peak memory, after every page", peak(), "GB", at_most=1)
+        for page in pages().values():
+            for part in page.tabs:
+                change_ms(tab, page=f"{page.key}/{part.key}")
+        show("Server's peak memory, after every tab of every page", peak(), "GB", at_most=1)
         assert not tab.faults, tab.faults
         tab.close()
         ten_tabs(browser, server, dataset)

@@ -1,8 +1,11 @@
 """``covdash serve``: the dashboard, under a production server."""
 
+import ctypes
 import errno
+import gc
 import logging
 import os
+import platform
 import secrets
 import signal
 import socket
@@ -17,6 +20,7 @@ from covdash.errors import InputError
 
 USUAL_PORT = 8050
 _THREADS = 24
+_M_ARENA_MAX = -8  # From glibc's malloc.h.
 _LARGEST_UPLOAD_BYTES = 4 * 2**30
 
 
@@ -33,6 +37,7 @@ _LARGEST_UPLOAD_BYTES = 4 * 2**30
 def command(dataset_name: str | None, port: int | None, host: str, no_browser: bool) -> None:
     """Start the dashboard."""
     listener = listen(host, port)
+    _share_free_memory()
 
     import waitress
 
@@ -56,6 +61,7 @@ def command(dataset_name: str | None, port: int | None, host: str, no_browser: b
         asyncore_use_poll=True,
         connection_limit=500,
     )
+    gc.freeze()  # Else each full collection walks through all that has been imported.
     warm_up(dataset, pool)
     url = address(listener, token)
     click.echo(f"covdash is running at {url}\nPress Ctrl+C to stop it.")
@@ -66,6 +72,16 @@ def command(dataset_name: str | None, port: int | None, host: str, no_browser: b
         server.run()
     finally:
         pool.close()
+
+
+def _share_free_memory() -> None:
+    """Let all threads use the memory that one has freed. It must run before pandas is imported.
+
+    Arrow and glibc each keep a pool per thread, which together hold some 400 MB for nothing.
+    """
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
 
 def listen(host: str, port: int | None) -> socket.socket:

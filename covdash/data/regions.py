@@ -31,6 +31,11 @@ class Regions:
         self._lineage = pd.DataFrame({self.finest: self.ids()}, index=self.ids())
         for lower, upper in zip(self.levels, self.levels[1:], strict=False):
             self._lineage[upper] = self._lineage[lower].map(self._rows[lower]["parent"])
+        # For each level, where in its ids the region lies that holds a finest one.
+        self._places = {
+            level: dict(zip(self.ids(), self.ids(level).get_indexer(ids).tolist(), strict=True))
+            for level, ids in self._lineage.items()
+        }
         self._parts: dict[str, list[str]] = {}
         for level in self.levels:
             self._parts.update(
@@ -68,9 +73,8 @@ class Regions:
         if not selection:
             return self.ids(level)
         parts = [part for id_ in self.check(selection) for part in self._parts[id_]]
-        ids = self.ids(level)
-        holding = self._lineage[level or self.finest].take(self.ids().get_indexer(parts))
-        return ids.take(sorted(set(ids.get_indexer(holding))))
+        places = self._places[level or self.finest]
+        return self.ids(level).take(sorted({places[part] for part in parts}))
 
     def covers(self, outer: str, selection: Sequence[str]) -> bool:
         """Whether the whole selection lies inside the region ``outer``."""

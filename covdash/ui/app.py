@@ -1,7 +1,9 @@
 """The app factory."""
 
+import re
 from importlib.metadata import version
 from importlib.resources import files
+from typing import Any
 
 import flask
 from dash import Dash
@@ -18,10 +20,19 @@ _YEAR_SECONDS = 365 * 24 * 3600
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>
-<link rel="icon" href="/assets/icon.svg" type="image/svg+xml">{%css%}</head>
-<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}
-<script async id="plotly-script" src="PLOTLY"></script></body>
+<link rel="icon" href="/icon.svg" type="image/svg+xml">{%css%}
+<link rel="preload" as="script" fetchpriority="low" id="plotly-script" href="PLOTLY"></head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
+
+# Dash adds these to every page. The first is for browsers that cannot run covdash anyway.
+_UNUSED_SCRIPTS = re.compile(r'<script src="[^"]*/(polyfill@|dash_table/)[^"]*"></script>')
+
+
+class _App(Dash):
+    def interpolate_index(self, *args: Any, **parts: Any) -> str:
+        parts["scripts"] = _UNUSED_SCRIPTS.sub("", parts["scripts"])
+        return super().interpolate_index(*args, **parts)
 
 
 def create_app(pool: JobPool, dataset: str | None = None, token: str | None = None) -> Dash:
@@ -35,7 +46,12 @@ def create_app(pool: JobPool, dataset: str | None = None, token: str | None = No
         script = str(files("plotly") / "package_data" / "plotly.min.js")
         return flask.send_file(script, "text/javascript", max_age=_YEAR_SECONDS)
 
-    app = Dash(
+    @server.get("/icon.svg")
+    def icon() -> flask.Response:
+        # Unless it may keep the icon, Chromium asks for it again at every change of the URL.
+        return flask.send_file(str(files(assets) / "icon.svg"), max_age=_YEAR_SECONDS)
+
+    app = _App(
         "covdash",
         server=server,  # type: ignore[arg-type]  # Dash's annotation leaves Flask out.
         title="covdash",

@@ -56,7 +56,7 @@ def header(ctx: Context, pages: Sequence[Page], current: Page) -> list[Component
     other = next(code for code in LANGUAGES if code != current_language())
     label: dict[str, Any] = {"aria-label": tr("Dataset")}
     return [
-        html.Span([html.Img(src="/assets/icon.svg", alt=""), "covdash"], className="brand"),
+        html.Span([html.Img(src="/icon.svg", alt=""), "covdash"], className="brand"),
         html.Nav(links),
         select("dataset", ctx.dataset.name, _dataset_titles(), w=160, **label),
         button(tr("Views"), "views"),

@@ -45,9 +45,15 @@ class Pieces:
         if rebuilt:
             self.changed[f"slot {name}"] = {"signature": signature, "value": children}
         for component in controls:
-            key = "control {key} {place}".format(**component.id)
-            if self.add(key, component.to_plotly_json()["props"], force=rebuilt):
-                self.changed[key]["built"] = rebuilt
+            props, which = (
+                component.to_plotly_json()["props"],
+                "{key} {place}".format(**component.id),
+            )
+            # A list of choices can be long, and seldom changes with the value.
+            choices = {"id": component.id, "data": props.pop("data")} if "data" in props else None
+            for key, value in ((f"choices {which}", choices), (f"control {which}", props)):
+                if value and self.add(key, value, force=rebuilt):
+                    self.changed[key]["built"] = rebuilt
         return rebuilt
 
 
