@@ -10,6 +10,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -66,6 +67,9 @@ def main() -> None:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             planted = pool.submit(write_pings, path, devices).result()
         demo = open_dataset("demo")
+        # The least that any method must do: read each row once.
+        scan = f"SELECT count(DISTINCT device), max(time), avg(lat), avg(lon) FROM '{path}'"
+        baseline = harness.seconds(lambda: duckdb.connect().sql(scan).fetchall(), 1)
         with harness.peak_memory() as peak_gb:
             started, cpu = time.perf_counter(), time.process_time()
             reduced = read_pings(path, demo.tables, timezone="Europe/Berlin")
@@ -73,6 +77,7 @@ def main() -> None:
     degrees: pd.DataFrame = reduced.degrees
     full = arguments.scale == 1
     work = f"{reduced.counts['rows']:,} pings of {devices:,} devices, {path.suffix[1:]}"
+    harness.show("Baseline: DuckDB reading the file and counting its devices", baseline, "s")
     harness.show(work, wall, "s", at_most=120 if full else None)
     harness.show("  processor time", cpu, "s")
     harness.show("  peak memory", peak_gb(), "GB", at_most=4 if full else None)
