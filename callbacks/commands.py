@@ -16,7 +16,7 @@ from covdash.errors import InputError
 from covdash.i18n import speaking, tr
 from covdash.progress import CancelledError, Progress, watching
 from covdash.ui.context import Context
-from covdash.ui.language import request_language
+from covdash.ui.language import request_language, request_query
 from covdash.ui.view import View
 
 log = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ def register(app: Dash) -> None:
 
     @app.server.post("/command/<name>/<ticket>")
     def run_command(name: str, ticket: str) -> dict[str, Any]:
-        query = flask.request.query_string.decode(errors="replace")
+        query = request_query()
         running[ticket] = Progress()
         try:
             with speaking(request_language(query)), watching(running[ticket]):
@@ -42,7 +42,7 @@ def register(app: Dash) -> None:
         progress = running.get(ticket, Progress())
         if flask.request.method == "DELETE":
             progress.cancelled.set()
-        with speaking(request_language(flask.request.query_string.decode(errors="replace"))):
+        with speaking(request_language(request_query())):
             return {"fraction": progress.fraction, "stage": str(progress.stage or "")}
 
 

@@ -20,7 +20,7 @@ from covdash.models.spec import parse_day
 from covdash.ui import painting
 from covdash.ui.content import Action, Field, Form, Outcome
 from covdash.ui.context import Context
-from covdash.ui.language import request_language
+from covdash.ui.language import request_language, request_query
 from covdash.ui.view import View, write_measures
 
 # These belong to the visit, not to the analysis.
@@ -30,7 +30,7 @@ _PASSING = {"dataset", "lang", "run", "upload", "into", "page"}
 def register(app: Dash) -> None:
     @app.server.get("/views/list")
     def list_views() -> dict[str, Any]:
-        query = flask.request.query_string.decode(errors="replace")
+        query = request_query()
         with speaking(request_language(query)):
             return _dialog(View(query))
 

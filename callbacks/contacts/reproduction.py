@@ -8,6 +8,7 @@ import pandas as pd
 
 from covdash.figures import reproduction as figures
 from covdash.figures.table import Column, Table
+from covdash.figures.wording import with_interval
 from covdash.i18n import Message, tr
 from covdash.models.reproduction import ReproductionSpec
 from covdash.models.reproduction import spec as limits
@@ -98,7 +99,7 @@ def kinds_table(result: Result) -> Table:
     rows = {
         "kind": [str(label) for label in texts.KINDS.values()],
         "date": [term["date"] for term in terms],
-        "r": [texts.interval(t) if texts.is_known(t) else texts.no_number(t) for t in terms],
+        "r": [with_interval(t, ".2f") if texts.is_known(t) else texts.no_number(t) for t in terms],
     }
     columns = [
         Column("kind", tr("Kind of R")),

@@ -5,6 +5,7 @@ import pandas as pd
 from covdash.figures import survey_tables as tables
 from covdash.figures import surveys as figures
 from covdash.i18n import Message, tr
+from covdash.models.reproduction.published import published_r
 from covdash.models.result import Result
 from covdash.models.surveys import SurveysSpec, daily
 from covdash.models.surveys.calibration import MOBILITY, R, label
@@ -24,7 +25,7 @@ _AGE_LIMITS = {
 
 
 def _r_kinds(ctx: Context) -> Labels:
-    published = {"published": Message("Published R")} if daily.has_published_r(ctx.dataset) else {}
+    published = {} if published_r(ctx.dataset) is None else {"published": Message("Published R")}
     return {
         **published,
         "7-day": Message("7-day R from the cases"),

@@ -13,6 +13,7 @@ from covdash.i18n import Message, tr
 from covdash.models.contact_index import ContactIndexSpec
 from covdash.models.contact_index.spec import sources_of
 from covdash.models.reproduction.mobility import Change, mobility_of, weekly_change
+from covdash.models.reproduction.published import published_r
 from covdash.ui.content import Content
 from covdash.ui.context import Context
 from covdash.ui.page import Panel, Tab
@@ -78,11 +79,8 @@ def _to_compare(ctx: Context, kind: str) -> dict[str, pd.Series]:
     """The published R of the same area if there is one; else, for a selection, the country's."""
     dataset, nation = ctx.dataset, ctx.dataset.regions.nation
     regions = ctx.view.regions or (nation,)
-    if len(regions) == 1 and dataset.has("official_r"):
-        table = dataset.table("official_r")
-        rows = table[table["region"] == regions[0]]
-        if kind in rows and len(rows):
-            return {tr("Officially published"): rows.set_index("date")[kind]}
+    if len(regions) == 1 and (published := published_r(dataset, regions[0], kind)) is not None:
+        return {tr("Officially published"): published}
     if not ctx.view.regions:
         return {}
     series = fitted(ctx, regions=())["series"].set_index("date")

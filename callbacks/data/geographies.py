@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from covdash.callbacks.data.names import readable_datasets
 from covdash.data import store
+from covdash.data.catalog import GEOGRAPHIES
 from covdash.data.dataset import Dataset
 from covdash.data.download import DOWNLOADS
 from covdash.data.readers.matching import RegionMatcher
 
-GERMANY = "germany-2020"
 _LEAST_SHARE = 0.6
 
 
@@ -43,6 +43,7 @@ def suggest_for(dataset: Dataset) -> Fit | None:
         return None
     ids = dataset.regions.ids()
     fit = best_fit(dict(zip(ids, dataset.regions.names(ids), strict=True)), dataset.name)
-    if fit is None and dataset.regions.nation == "DE" and not store.exists(GERMANY):
-        return Fit(GERMANY, DOWNLOADS[GERMANY].title, None, len(ids))
+    offered = GEOGRAPHIES.get(dataset.regions.nation)
+    if fit is None and offered and not store.exists(offered):
+        return Fit(offered, DOWNLOADS[offered].title, None, len(ids))
     return fit

@@ -6,6 +6,7 @@ from functools import wraps
 
 import pandas as pd
 
+from covdash.figures.wording import age_label
 from covdash.i18n import Message, format_value, tr
 from covdash.models.negbin import NegbinSpec
 from covdash.models.negbin.groups import ALL_AGES, available_ages, choose_ages
@@ -14,7 +15,6 @@ from covdash.models.result import Result
 from covdash.ui.content import Content
 from covdash.ui.context import Context
 from covdash.ui.options import Choice, Number
-from covdash.ui.texts import negbin_labels as labels
 
 USUAL_AGES = "usual"
 _EARLY_IMPUTATIONS = 3
@@ -22,7 +22,7 @@ _EARLY_IMPUTATIONS = 3
 
 def _age_choices(ctx: Context) -> dict[str, str]:
     available, usual = available_ages(ctx.dataset), choose_ages(ctx.dataset, ())
-    singly = {age: labels.age_label(age) for age in available}
+    singly = {age: age_label(age) for age in available}
     if usual == available:
         return {USUAL_AGES: tr("All ages"), **singly}
     together = format_value([singly[age] for age in usual])

@@ -9,7 +9,7 @@ from covdash.callbacks.drivers.fitting import effects_over_time, from_fit
 from covdash.figures import negbin as figures
 from covdash.figures.table import Column, Table
 from covdash.i18n import Message, tr
-from covdash.models.negbin.mobility import SOURCES
+from covdash.models.negbin.mobility import SOURCES, STAND_IN_NOTES
 from covdash.models.result import Result
 from covdash.ui.content import Content
 from covdash.ui.context import Context
@@ -17,13 +17,6 @@ from covdash.ui.page import Panel
 from covdash.ui.texts import negbin as texts
 from covdash.ui.texts import negbin_how as how
 from covdash.ui.texts import negbin_labels as labels
-
-_STAND_INS = {
-    "gini": Message(
-        "Commuter flows stand in for co-location data. They do not change from week to week."
-    ),
-    "staying": Message("The fall in trips stands in for the share of people staying put."),
-}
 
 
 def _details(effects: pd.DataFrame) -> Table:
@@ -55,7 +48,7 @@ def _draw_mobility(ctx: Context, result: Result, term: str) -> Content:
     return Content(
         texts.mobility(result, term, effects),
         chart=figures.effects(effects),
-        notes=[_STAND_INS[term]] if labels.is_stand_in(result, term) else [],
+        notes=[STAND_IN_NOTES[term]] if labels.is_stand_in(result, term) else [],
         details=[_details(effects)],
     )
 

@@ -136,7 +136,7 @@ def draw_social_space(ctx: Context, result: Result) -> Content:
     if "social_space" not in result:
         return _absent(ctx, "social")
     regions, ids = ctx.dataset.regions, result["social_space"]["region"]
-    states = regions.parents("state" if "state" in regions.levels else "nation", "district")[ids]
+    states = regions.parents(regions.state_or("nation"), "district")[ids]
     points = result["social_space"].assign(name=regions.names(ids), state=regions.names(states))
     chosen = ids.isin(selected(ctx, result)).to_numpy()
     chart = figures.social_space(points, result["_social_surface"], chosen)

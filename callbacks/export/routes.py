@@ -11,7 +11,7 @@ from covdash.callbacks.export import charts, files, forecast, menu
 from covdash.callbacks.export.order import File, Order
 from covdash.errors import InputError
 from covdash.i18n import speaking, tr
-from covdash.ui.language import request_language
+from covdash.ui.language import request_language, request_query
 
 log = logging.getLogger(__name__)
 
@@ -70,7 +70,7 @@ def register(app: Dash) -> None:
 
 
 def _answer(what: str, make: Callable[[Order], File | dict[str, Any]]) -> Any:
-    query = flask.request.query_string.decode(errors="replace")
+    query = request_query()
     with speaking(request_language(query)):
         try:
             made = make(Order(what, query))

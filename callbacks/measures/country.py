@@ -32,7 +32,7 @@ def _fit(ctx: Context) -> Result:
 
 def shows(ctx: Context, panel: Panel) -> bool:
     """One offer in place of the four panels, until their fit is asked for or in the cache."""
-    waits = ctx.pool is not None and _JOB not in ctx.view.parameters.get("run", [])
+    waits = ctx.pool is not None and _JOB not in ctx.started
     try:
         waits = waits and lookup(Request.of(ctx.dataset, country_spec(ctx))) is None
     except InputError:
@@ -51,7 +51,7 @@ def draw_offer(ctx: Context) -> Content:
             "You can cancel at any time. Finished regions are kept, so it goes on where it stopped."
         ),
     ]
-    run = [*ctx.view.parameters.get("run", []), _JOB]
+    run = [*ctx.started, _JOB]
     return Content(
         tr(
             "Fit each of the {count:,} regions by itself. That takes a minute or two.",

@@ -22,7 +22,7 @@ _CHARTED_WEEKS = 10
 def _reported_weeks(ctx: Context) -> tuple[pd.Series, pd.Series]:
     """The selection's complete weeks before and after the forecast's day, by their last day."""
     dataset, complete = ctx.dataset, last_complete_day(ctx.dataset)
-    week = 7 // dataset.step_days
+    week = dataset.steps_per_week
     sums = weekly_sums(dataset, ctx.view.regions).iloc[week - 1 :]
     sums = sums.shift(dataset.step_days - 1, freq="D").loc[: pd.Timestamp(complete)]
     day = pd.Timestamp(today(ctx))

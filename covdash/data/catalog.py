@@ -7,6 +7,10 @@ from covdash.data.dataset import Dataset
 from covdash.errors import InputError
 
 DEMO = "demo"
+# The download that the demo's first page offers.
+FIRST_DOWNLOAD = "germany-2020"
+# By a nation's id: the download that can lend it shapes and population.
+GEOGRAPHIES = {"DE": "germany-2020"}
 
 
 def dataset_names() -> list[str]:

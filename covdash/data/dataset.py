@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
@@ -15,7 +16,7 @@ import pandas as pd
 
 from covdash.data import layers
 from covdash.data.meta import Meta
-from covdash.data.regions import Regions
+from covdash.data.regions import Regions, positions
 from covdash.progress import preparing
 
 T = TypeVar("T")
@@ -95,6 +96,10 @@ class Dataset:
     def step_days(self) -> int:
         return 7 if self.meta.step == "week" else 1
 
+    @property
+    def steps_per_week(self) -> int:
+        return 7 // self.step_days
+
     @cached_property
     def dates(self) -> pd.DatetimeIndex:
         """Every time step from the first report to the last, with no gaps."""
@@ -143,6 +148,19 @@ class Dataset:
         chosen = panel.columns.get_indexer(self.regions.members(selection))
         return pd.Series(panel.to_numpy()[:, chosen].sum(axis=1), panel.index, name=what)
 
+    def ages(self) -> tuple[str, ...]:
+        """The age groups of the cases, youngest first."""
+
+        def lowest_age(label: str) -> tuple[float, str]:
+            digits = re.search(r"\d+", label)
+            return (-1 if label.startswith("<") else int(digits[0]) if digits else np.inf), label
+
+        def read() -> tuple[str, ...]:
+            labels = self.tables["cases"]["age"].dropna().unique()
+            return tuple(sorted(map(str, labels), key=lowest_age))
+
+        return self.prepared("ages", read) if self.has("age") else ()
+
     def population(self, level: str | None = None) -> pd.Series:
         """Inhabitants by region of ``level``. NaN where a part's population is unknown."""
         self.require("population")
@@ -186,8 +204,7 @@ class Dataset:
             return summed.T.rename_axis(columns="id")
         cases, ids = self.tables["cases"], self.regions.ids()
         row = self.dates.get_indexer(cases["date"])
-        codes, seen = pd.factorize(cases["region"])
-        column = np.append(ids.get_indexer(seen), -1)[codes]
+        column = positions(cases["region"], ids)
         known = (row >= 0) & (column >= 0)
         new = np.bincount(
             row[known] * len(ids) + column[known],

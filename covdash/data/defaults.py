@@ -64,7 +64,7 @@ def _window(dataset: Dataset) -> tuple[date, date]:
 
 def _weekly(dataset: Dataset, start: date, end: date) -> pd.Series:
     """The cases in the week around each time step."""
-    steps = 7 // dataset.step_days
+    steps = dataset.steps_per_week
     return dataset.series((), start, end).rolling(steps, center=True, min_periods=1).mean() * steps
 
 

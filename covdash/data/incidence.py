@@ -33,7 +33,7 @@ def week_of(dataset: Dataset, selection: Sequence[str], day: date) -> pd.Series:
 
 def weekly_sums(dataset: Dataset, selection: Sequence[str]) -> pd.Series:
     """A selection's cases in the seven days up to each time step."""
-    return dataset.series(selection).rolling(7 // dataset.step_days, min_periods=1).sum()
+    return dataset.series(selection).rolling(dataset.steps_per_week, min_periods=1).sum()
 
 
 def _week(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+import numpy as np
 import pandas as pd
 
 from covdash.errors import InputError
@@ -10,6 +11,12 @@ from covdash.errors import InputError
 # Finest first. Every dataset has districts and a nation. It has units only where some district
 # reports in parts (Berlin's boroughs), and states only where they are known.
 LEVELS = ("unit", "district", "state", "nation")
+
+
+def positions(column: pd.Series, ids: pd.Index) -> np.ndarray:
+    """Each row's position among the ids, or -1. Each distinct id is looked up once."""
+    codes, seen = pd.factorize(column)
+    return np.append(ids.get_indexer(seen), -1)[codes]
 
 
 class Regions:
@@ -59,6 +66,10 @@ class Regions:
         """A region that is both a unit and a district counts as a district."""
         return self._level_of[id_]
 
+    def state_or(self, level: str) -> str:
+        """The level "state", or ``level`` where no states are known."""
+        return "state" if "state" in self.levels else level
+
     def parents(self, level: str, of: str | None = None) -> pd.Series:
         """For each region of level ``of`` (the finest by default), its id on ``level``."""
         return self._lineage[level].groupby(self._lineage[of or self.finest].rename("id")).first()
@@ -88,6 +99,15 @@ class Regions:
             if id_ not in self:
                 raise self._unknown(id_)
         return ids
+
+    def check_level(self, level: str) -> str:
+        if level not in self.levels:
+            raise InputError(
+                "This dataset has no level '{level}'. It has {levels}.",
+                level=level,
+                levels=self.levels,
+            )
+        return level
 
     def _unknown(self, text: str) -> InputError:
         by_name = {name.casefold(): id_ for id_, name in self._names.items()}

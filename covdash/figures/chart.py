@@ -15,6 +15,8 @@ from covdash.figures import theme
 from covdash.i18n import current_language, tr
 
 Values: TypeAlias = Sequence[Any] | np.ndarray | pd.Series | pd.Index
+# For a logarithmic axis. Plotly draws those that lie in its range.
+LOG_TICKS = [digit * 10**power for power in range(-3, 7) for digit in (1, 2, 5)]
 
 
 def literal(text: object) -> str:
@@ -54,6 +56,11 @@ def _merge(target: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         else:
             target[key] = value
     return target
+
+
+def colour_scale(ramp: Sequence[str]) -> list[list[Any]]:
+    """A ramp of the theme, as a heat map takes it."""
+    return [[step / (len(ramp) - 1), colour] for step, colour in enumerate(ramp)]
 
 
 def axis(title: str = "", **properties: Any) -> dict[str, Any]:

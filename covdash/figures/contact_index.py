@@ -5,10 +5,11 @@ from bisect import bisect
 import pandas as pd
 
 from covdash.figures import theme
-from covdash.figures.chart import Chart, axis, plain
+from covdash.figures.chart import LOG_TICKS, Chart, axis, plain
 from covdash.figures.maps import Scale
 from covdash.figures.table import Column, Table
-from covdash.i18n import format_value, tr
+from covdash.figures.wording import interval_notes
+from covdash.i18n import tr
 from covdash.models.result import Result
 
 _ROUND_LEVELS = [
@@ -16,7 +17,6 @@ _ROUND_LEVELS = [
     for power in range(-3, 7)
     for digits in (10, 15, 20, 30, 40, 50, 60, 80)
 ]
-_LOG_TICKS = [digit * 10.0**power for power in range(-2, 7) for digit in (1, 2, 5)]
 
 
 def number_format(level: float) -> str:
@@ -37,7 +37,7 @@ def over_time(result: Result) -> Chart:
     # The weeks before a first lockdown would flatten all that follows.
     steep = series["smoothed"].max() > 2.5 * series["smoothed"].median()
     logarithmic = steep and series["smoothed"].min() > 0
-    scale = {"type": "log", "tickvals": _LOG_TICKS} if logarithmic else {"rangemode": "tozero"}
+    scale = {"type": "log", "tickvals": LOG_TICKS} if logarithmic else {"rangemode": "tozero"}
     title = tr("Contact index (log scale)") if logarithmic else tr("Contact index")
     margin = pd.Timedelta(days=1)
     chart.style(
@@ -128,11 +128,5 @@ def map_scale(typical: float) -> Scale:
 
 def intervals(week: pd.DataFrame, style: str) -> pd.Series:
     """A map's hover text for each region: its interval, or why it has no value."""
-    pattern = tr("95% interval: {lower} to {upper}", lower="{0}", upper="{1}")
-    bounded = week.dropna(subset="lower")
-    texts = [
-        pattern.format(format_value(lower, style), format_value(upper, style))
-        for lower, upper in zip(bounded["lower"], bounded["upper"], strict=True)
-    ]
-    notes = pd.Series(texts, bounded.index, dtype="str").reindex(week.index, fill_value="")
+    notes = interval_notes(week["lower"], week["upper"], style).mask(week["lower"].isna(), "")
     return notes.mask(week["weak"], tr("Too few contacts observed"))

@@ -6,6 +6,7 @@ import pandas as pd
 
 from covdash.figures.ecm import matrices_of, per_doubling
 from covdash.figures.table import Column, Table
+from covdash.figures.wording import p_text
 from covdash.i18n import format_value, tr
 from covdash.models.result import Result
 from covdash.spatial.weights import NONE, label
@@ -30,10 +31,6 @@ def term_names() -> dict[str, str]:
 
 def pair_name(weights: str, commuting: str) -> str:
     return label(weights) if commuting == NONE else f"{label(weights)} + {label(commuting)}"
-
-
-def p_text(p: float, least: float = 0.001) -> str:
-    return "<\u00a0" + format_value(least) if p < least else format_value(p, ".3f")
 
 
 def estimates(result: Result) -> Table:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from covdash.figures import theme
-from covdash.figures.chart import Chart, plain
+from covdash.figures.chart import Chart, colour_scale, plain
 from covdash.i18n import format_value, tr
 
 HALF_WEEK = pd.Timedelta(days=3)
@@ -150,9 +150,7 @@ def social_space(points: pd.DataFrame, surface: pd.DataFrame, selected: np.ndarr
         zmin=-reach,
         zmax=reach,
         zsmooth="best",
-        colorscale=[
-            [i / (len(theme.DIVERGING) - 1), colour] for i, colour in enumerate(theme.DIVERGING)
-        ],
+        colorscale=colour_scale(theme.DIVERGING),
         colorbar={
             "title": {"text": tr("Rate ratio"), "side": "right"},
             "thickness": 10,

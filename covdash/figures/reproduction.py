@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from covdash.figures import theme
-from covdash.figures.chart import Chart, axis
+from covdash.figures.chart import LOG_TICKS, Chart, axis
 from covdash.figures.maps import MapData, Scale
-from covdash.i18n import format_value, tr
+from covdash.figures.wording import interval_notes
+from covdash.i18n import tr
 from covdash.models.result import Result
 
 # The same on every date, so that dates compare.
@@ -60,10 +61,9 @@ def add_contacts(chart: Chart, series: pd.DataFrame, name: str, title: str) -> C
     low, high = series["smoothed"].min(), series["smoothed"].max()
     upper = axis(title, domain=[0.58, 1], hoverformat=",.3~r")
     if 0 < 4 * low < high:
-        ticks = [m * 10**e for e in range(-3, 7) for m in (1, 2, 5)]
         upper |= {
             "type": "log",
-            "tickvals": ticks,
+            "tickvals": LOG_TICKS,
             "range": np.log10([low / 1.2, high * 1.2]).tolist(),
         }
     chart.style(yaxis={"domain": [0, 0.52]}, yaxis2=upper, hoversubplots="axis")
@@ -102,11 +102,6 @@ def reports(result: Result, steps: int, step_days: int) -> Chart:
 
 def r_map(rows: pd.DataFrame, level: str, day: date, known_on: date) -> MapData:
     """``rows``, by region id, hold the R of ``known_on``, which is the latest up to ``day``."""
-    pattern = tr("95% interval: {lower} to {upper}", lower="{0}", upper="{1}")
-    notes = [
-        pattern.format(format_value(lower, ".2f"), format_value(upper, ".2f"))
-        for lower, upper in zip(rows["r7_lower"].tolist(), rows["r7_upper"].tolist(), strict=True)
-    ]
     return MapData(
         level,
         rows["r7"].astype(float),
@@ -116,7 +111,7 @@ def r_map(rows: pd.DataFrame, level: str, day: date, known_on: date) -> MapData:
         day=day,
         subtitle=tr("Latest known: {day}", day=known_on) if known_on < day else "",
         format=".2f",
-        notes=pd.Series(notes, rows.index, dtype="str"),
+        notes=interval_notes(rows["r7_lower"], rows["r7_upper"], ".2f"),
         marked=rows.index[rows["r7_lower"] > 1].tolist(),
         marked_label=tr("Clearly above 1"),
     )

@@ -8,8 +8,8 @@ import pandas as pd
 from covdash.figures import theme
 from covdash.figures.chart import Chart
 from covdash.figures.maps import MapData, Scale
-from covdash.figures.seird_tables import interval_notes
 from covdash.figures.table import Column, Table
+from covdash.figures.wording import interval_notes
 from covdash.i18n import tr
 from covdash.models.result import Result
 
@@ -122,5 +122,5 @@ def averted_map(result: Result, scenario: int, level: str, name: str) -> MapData
         tr("Cases added") if added else tr("Cases averted"),
         tr("% of projected cases"),
         subtitle=tr("Model projection: {scenario}", scenario=name),
-        notes=interval_notes(100 * rows[NUMBERS], ",.1f"),
+        notes=interval_notes(100 * rows["lower"], 100 * rows["upper"], ",.1f"),
     )

@@ -6,9 +6,11 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from covdash.data.incidence import PER
 from covdash.figures import theme
 from covdash.figures.chart import Chart, axis, literal, plain
 from covdash.figures.seird_labels import flag_label, term_label
+from covdash.figures.wording import with_interval
 from covdash.i18n import format_value, tr
 from covdash.models.result import Result
 from covdash.models.seird.reading import immunity_matters, leading_r, series_of
@@ -23,11 +25,6 @@ def _per_step(what: str, step_days: int) -> str:
     if step_days == 1:
         return tr("{what} per day", what=what)
     return tr("{what} per week", what=what)
-
-
-def _interval(row: pd.Series, style: str) -> str:
-    value, lower, upper = (format_value(row[key], style) for key in ("estimate", "lower", "upper"))
-    return tr("{value} ({lower} to {upper})", value=value, lower=lower, upper=upper)
 
 
 def r_steps(fits: Mapping[str, Result]) -> Chart:
@@ -56,7 +53,7 @@ def r_steps(fits: Mapping[str, Result]) -> Chart:
             days = [*pd.date_range(*edges, freq="3D", inclusive="left"), edges[1]]
             along += [*days, edges[1]]
             heights += [row["estimate"]] * len(days) + [np.nan]
-            hover += [_interval(row, ".2f")] * (len(days) + 1)
+            hover += [with_interval(row, ".2f")] * (len(days) + 1)
         chart.line(
             pd.DatetimeIndex(along),
             heights,
@@ -105,7 +102,7 @@ def fitted_compared(
     )
     for index, (name, fit) in enumerate(fits.items()):
         rows = series_of(fit, "cases").copy()
-        rows[["estimate", "lower", "upper"]] *= 1e5 / people[name] if people else 1
+        rows[["estimate", "lower", "upper"]] *= PER / people[name] if people else 1
         add_trend(chart, rows, name, theme.SERIES[index])
         chart.traces[-1]["line"]["dash"] = theme.DASHES[index % len(theme.DASHES)]
     return chart
@@ -129,7 +126,7 @@ def changes(fits: Mapping[str, Result], name_on: Callable[[date], str]) -> Chart
             interval=(lower, upper),
             horizontal=True,
             marker={"size": 9 if len(fits) == 1 else 7, "symbol": index},
-            text=[_interval(row, "+.0%") for _, row in rows.iterrows()],
+            text=[with_interval(row, "+.0%") for _, row in rows.iterrows()],
             hovertemplate="%{text}" + ("<extra></extra>" if len(fits) == 1 else ""),
         )
     if len(fits) == 1:

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from covdash.i18n import Message, format_value, tr
+from covdash.i18n import Message, tr
 from covdash.models.seird import flags
 
 _FLAGS = {
@@ -32,11 +32,6 @@ _TERMS = {
 
 def flag_label(flag: str) -> str:
     return str(_FLAGS.get(flag, ""))
-
-
-def p_value(p: float, least: float = 0.01) -> str:
-    """A p-value, or that it is below the ``least`` that can be told."""
-    return f"< {format_value(least)}" if p < least else format_value(p, ".2g")
 
 
 def term_label(term: str, period: Any = None, periods: pd.DataFrame | None = None) -> str:

@@ -7,8 +7,9 @@ import pandas as pd
 
 from covdash.figures import theme
 from covdash.figures.maps import MapData, Scale
-from covdash.figures.seird_labels import flag_label, p_value, term_label
+from covdash.figures.seird_labels import flag_label, term_label
 from covdash.figures.table import Column, Table
+from covdash.figures.wording import interval_notes, p_text
 from covdash.i18n import tr
 from covdash.models.result import Result
 from covdash.models.seird.reading import leading_r
@@ -80,7 +81,7 @@ def g_test_table(result: Result) -> Table:
     rows = result["g_tests"]
     rows = rows.assign(label=rows["series"].map({"cases": tr("Cases"), "deaths": tr("Deaths")}))
     for key, least in (("p", 0.001), ("p_predictive", 0.01)):
-        rows[key] = [p_value(p, least) for p in rows[key]]
+        rows[key] = [p_text(p, least, ".2g") for p in rows[key]]
     columns = [
         Column("label", tr("G-test")),
         Column("g", "G", ",.1f"),
@@ -104,16 +105,9 @@ def ranking(rows: pd.DataFrame, name_of: Callable[[str], str]) -> Table:
     return Table(shown, columns, region="region", searchable=True)
 
 
-def interval_notes(rows: pd.DataFrame, style: str) -> pd.Series:
-    """Each row's interval, for a map's tooltips."""
-    table = Table(rows, [])
-    lower, upper = (table.texts(Column(bound, "", style)) for bound in _BOUNDS)
-    pattern = tr("95% interval: {lower} to {upper}", lower="{0}", upper="{1}")
-    return pd.Series(map(pattern.format, lower, upper), rows.index, dtype=str)
-
-
 def _notes(rows: pd.DataFrame, style: str) -> pd.Series:
-    return interval_notes(rows, style).where(rows["flag"] == "", rows["note"])
+    notes = interval_notes(rows["lower"], rows["upper"], style)
+    return notes.where(rows["flag"] == "", rows["note"])
 
 
 def r_map(rows: pd.DataFrame, level: str, day: date) -> MapData:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from covdash.figures import theme
-from covdash.figures.chart import Chart, plain
+from covdash.figures.chart import Chart, colour_scale, plain
+from covdash.figures.wording import age_label
 from covdash.i18n import Message, format_value, tr
 from covdash.models.result import Result
 from covdash.models.surveys.calibration import EIGENVALUE, INDEX, SIMPLE, R, label
@@ -87,7 +88,7 @@ def _with_whiskers(chart: Chart, x: list[str], rows: pd.DataFrame, name: str) ->
 
 
 def matrix(result: Result, wave: int) -> Chart:
-    ages, rows = result["ages"]["age"].str.replace("-", "–"), result["matrices"]
+    ages, rows = result["ages"]["age"].map(age_label), result["matrices"]
     cells = rows.loc[rows["wave"] == wave, "contacts"].to_numpy().reshape(len(ages), -1)
     hover = tr(
         "A person aged {own} meets {count} aged {other} a day",
@@ -105,7 +106,7 @@ def matrix(result: Result, wave: int) -> Chart:
         zmin=0,
         zmax=float(cells.max()),
         showscale=not is_labelled,
-        colorscale=[[i / (len(theme.BLUES) - 1), blue] for i, blue in enumerate(theme.BLUES)],
+        colorscale=colour_scale(theme.BLUES),
         colorbar={"thickness": 10, "outlinewidth": 0},
         texttemplate="%{z:.1f}" if is_labelled else "",
         textfont={"size": 11},

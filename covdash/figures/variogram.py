@@ -1,13 +1,12 @@
 """Charts of the variogram's result. ``period`` counts from 1."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from covdash.figures import theme
-from covdash.figures.chart import Chart, literal
+from covdash.figures.chart import LOG_TICKS, Chart, literal
 from covdash.i18n import format_value, tr
 from covdash.models.result import Result
 from covdash.models.variogram.curves import SHAPES
@@ -143,9 +142,8 @@ def _lengths_on_y(chart: Chart, result: Result) -> tuple[float, float]:
     )
     low = min(float(result["empirical"]["distance_km"].iloc[0]), district_km / 2)
     high = float(np.nanmax([result.diagnostic("max_distance_km"), 1.5 * state_km, neighbour_km]))
-    ticks: list[Any] = [m * 10**e for e in range(-1, 5) for m in (1, 2, 5)]
     span = np.log10([low / 1.12, high * 1.12]).tolist()
-    chart.style(yaxis={"type": "log", "range": span, "tickvals": ticks, "showgrid": False})
+    chart.style(yaxis={"type": "log", "range": span, "tickvals": LOG_TICKS, "showgrid": False})
     chart.style(margin={"r": 92})
     crowded = state_km < 2.5 * district_km
     for km, label, away in (

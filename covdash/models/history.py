@@ -68,7 +68,7 @@ class History:
         people = dataset.population().to_numpy() if dataset.has("population") else None
         return cls(
             np.ascontiguousarray(counts.to_numpy(float)),
-            7 // dataset.step_days,
+            dataset.steps_per_week,
             people if people is not None and (people > 0).all() else None,
             None if name == NONE else spatial.build(dataset, name, dataset.regions.finest),
             max(0, (end - last_complete_day(dataset)).days // dataset.step_days),

@@ -44,3 +44,8 @@ class Result:
 def diagnostics(**values: float) -> pd.DataFrame:
     """Build the ``diagnostics`` table."""
     return pd.DataFrame({"name": list(values), "value": [float(v) for v in values.values()]})
+
+
+def labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
+    """A table with further columns in front."""
+    return table.assign(**labels)[[*labels, *table.columns]]

@@ -34,7 +34,7 @@ def outlines(dataset: Dataset, level: str, detail: int = SCREEN) -> pd.Series:
 
 def borders(dataset: Dataset, detail: int = SCREEN) -> shapely.Geometry:
     """The lines around the states, or around the nation where there are none."""
-    level = "state" if "state" in dataset.regions.levels else "nation"
+    level = dataset.regions.state_or("nation")
     return shapely.multilinestrings(
         shapely.get_parts(shapely.boundary(outlines(dataset, level, detail).to_numpy()))
     )

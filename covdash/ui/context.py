@@ -10,6 +10,7 @@ from covdash.backend.fitting import answer, lookup
 from covdash.backend.jobs import Job, JobPool
 from covdash.backend.request import Request
 from covdash.data.measures import Measure, Periods, change_dates, measures_of
+from covdash.figures.geography import region_names
 from covdash.i18n import Message, format_value, tr, translate
 from covdash.models.result import Result
 from covdash.models.spec import Spec
@@ -55,8 +56,9 @@ class Context:
         self.waiting: list[Waiting] = []
         self.job_keys: set[str] = set()
         # The jobs that the user started with a button go on while another page is open.
+        self.started = view.parameters.get("run", [])
         self.lasting_keys: dict[str, set[str]] = {
-            self._lasting_name(name): set() for name in view.parameters.get("run", [])
+            self._lasting_name(name): set() for name in self.started
         }
         self._requests: dict[tuple[str, str | None], Request] = {}
 
@@ -89,9 +91,7 @@ class Context:
         return tr("{name} and {others} others", name=names[0], others=len(names) - 1)
 
     def region_name(self, id_: str) -> str:
-        """A region's name. That of a country is translated."""
-        name = self.dataset.regions.name(id_)
-        return translate(name) if id_ == self.dataset.regions.nation else name
+        return region_names(self.dataset, [id_])[0]
 
     def scope(self, regions: Sequence[str] | None = None) -> dict[str, Any]:
         """The fields that all specs share, for the selection or for ``regions``."""
@@ -163,8 +163,8 @@ class Context:
         request = self._request(spec, extra)
         if found := lookup(request):
             return found
-        others = [running for running in self.view.parameters.get("run", []) if running != name]
-        if self.pool and name not in self.view.parameters.get("run", []):
+        others = [running for running in self.started if running != name]
+        if self.pool and name not in self.started:
             start = Action(button, {"run": [*others, name]}, primary=True)
             raise Offer(Content(offer, actions=[start]))
         self.lasting_keys.setdefault(self._lasting_name(name), set()).add(request.key)

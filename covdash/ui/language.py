@@ -7,6 +7,10 @@ import flask
 from covdash.i18n import LANGUAGES
 
 
+def request_query() -> str:
+    return flask.request.query_string.decode(errors="replace")
+
+
 def request_language(query: str) -> str:
     """The one chosen in the URL, or else the browser's."""
     chosen = parse_qs(query.removeprefix("?")).get("lang", [""])[-1]

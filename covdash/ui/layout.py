@@ -10,7 +10,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from covdash.data import store
-from covdash.data.catalog import DEMO, dataset_names
+from covdash.data.catalog import DEMO, FIRST_DOWNLOAD, dataset_names
 from covdash.figures import theme
 from covdash.i18n import LANGUAGES, current_language, tr, translate
 from covdash.ui.buttons import button
@@ -19,7 +19,6 @@ from covdash.ui.controls import control, select
 from covdash.ui.options import Option
 from covdash.ui.page import Page, Panel, Tab
 
-_REAL_DATA = "germany-2020"
 _ACCENT_SHADES = [
     "#e9f4f9", "#d3e7f0", "#a5cde0", "#74b2cf", "#4d9ac0", "#2a82a8", theme.ACCENT, "#095673",
     "#07475f", "#05384b",
@@ -88,8 +87,8 @@ def page_grid(ctx: Context, page: Page, tab: Tab, panels: Sequence[Panel]) -> li
         top.append(html.Nav(links, className="tabs", **label))
     if ctx.dataset.meta.simulated:
         top.append(html.Span(tr("Simulated data"), className="badge"))
-        if page.key == "situation" and not store.exists(_REAL_DATA):
-            top.append(button(tr("Get real German data"), "download", _REAL_DATA, look="small"))
+        if page.key == "situation" and not store.exists(FIRST_DOWNLOAD):
+            top.append(button(tr("Get real German data"), "download", FIRST_DOWNLOAD, look="small"))
 
     usual, advanced = ([o for o in os if tab.offers(ctx, o)] for os in (tab.options, tab.advanced))
     toolbar = _controls(ctx, usual, "tab")

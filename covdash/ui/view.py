@@ -40,7 +40,7 @@ class View:
         latest = max(self.start, min(self.end, dataset.complete_until))
         # The map's date. It stays inside the window.
         self.day = min(max(self.read("date", self._day, lambda: latest), self.start), self.end)
-        self.level = self.read("level", self._level, lambda: dataset.regions.finest)
+        self.level = self.read("level", dataset.regions.check_level, lambda: dataset.regions.finest)
         self.measures = self._measures() if "npi" in self.parameters else measures_of(dataset)
         first, second = weights.defaults(dataset)
         self.weights = self.read("weights", self._matrix, lambda: first)
@@ -69,11 +69,6 @@ class View:
 
     def _matrix(self, text: str) -> str:
         return weights.check(self.dataset, text)
-
-    def _level(self, text: str) -> str:
-        if text not in self.dataset.regions.levels:
-            raise InputError("This dataset has no level '{level}'.", level=text)
-        return text
 
     def _window(self) -> tuple[date, date]:
         dataset, meta = self.dataset, self.dataset.meta

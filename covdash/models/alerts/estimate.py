@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import false_discovery_control
 
 from covdash.data.dataset import Dataset
 from covdash.i18n import Message, speaking
@@ -14,6 +13,7 @@ from covdash.models.alerts.farrington import farrington
 from covdash.models.alerts.spec import CUSUM, FARRINGTON, AlertsSpec
 from covdash.models.history import History, last_complete_day
 from covdash.models.result import Result, diagnostics
+from covdash.spatial.moran import false_discovery_rates
 
 STATUSES = QUIET, WATCH, ALERT = "quiet", "watch", "alert"
 # Unusual for one region, though chance explains it among many.
@@ -29,7 +29,7 @@ def fit(dataset: Dataset, spec: AlertsSpec) -> Result:
     signals = strongest(found, len(found))
     step, ids = pd.Timedelta(days=dataset.step_days), dataset.regions.ids()
     last = end - signals["ago"] * step
-    q = false_discovery_control(signals["p"].to_numpy())
+    q = false_discovery_rates(signals["p"].to_numpy())
     regions = pd.DataFrame(
         {
             "region": ids,

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from covdash.data.dataset import Dataset
+from covdash.data.regions import positions
 from covdash.i18n import Message
 from covdash.models.contact_index import moments
-from covdash.models.contact_index.track import WEEK, Track
+from covdash.models.contact_index.track import Track
+from covdash.models.days import WEEK
 
 # Below this share of the people, a study of one place has probably been scaled to a country.
 _SMALLEST_SHARE = 1e-4
@@ -38,12 +40,9 @@ def _rows(dataset: Dataset) -> _Rows:
         table = dataset.table("degrees")
         days = pd.date_range(table["date"].min(), table["date"].max(), name="date")
         degree, k = pd.factorize(table["contacts"].to_numpy(), sort=True)
-        codes, ids = pd.factorize(table["region"])
-        district = np.append(dataset.regions.ids("district").get_indexer(ids), -1)[codes]
-        positions = (
-            a.astype(np.int32) for a in (days.get_indexer(table["date"]), district, degree)
-        )
-        day, district, degree = positions
+        district = positions(table["region"], dataset.regions.ids("district"))
+        day = days.get_indexer(table["date"])
+        day, district, degree = (values.astype(np.int32) for values in (day, district, degree))
         return _Rows(days, k, day, district, degree, table["devices"].to_numpy())
 
     return dataset.prepared("degree rows", build)

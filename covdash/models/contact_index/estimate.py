@@ -14,8 +14,10 @@ from covdash.models.contact_index.detection import detection_curve
 from covdash.models.contact_index.devices import DeviceTrack
 from covdash.models.contact_index.ready import ReadyTrack
 from covdash.models.contact_index.spec import ContactIndexSpec
-from covdash.models.contact_index.track import WEEK, Track, by_day
+from covdash.models.contact_index.track import Track
+from covdash.models.days import WEEK, by_day
 from covdash.models.reproduction import r_series
+from covdash.models.reproduction.published import published_r
 from covdash.models.result import Result, diagnostics
 
 # A correlation counts as clear if its lower bound is above this.
@@ -96,9 +98,8 @@ def _reproduction(
     dataset: Dataset, regions: tuple[str, ...], kind: str | None
 ) -> tuple[pd.Series, bool]:
     """R by date, and whether it is the published one."""
-    if kind in {None, "published"} and not regions and dataset.has("official_r"):
-        table = dataset.table("official_r")
-        return table[table["region"] == dataset.regions.nation].set_index("date")["r7"], True
+    if kind in {None, "published"} and not regions and (r := published_r(dataset)) is not None:
+        return r, True
     if kind == "published":
         raise InputError("The published R is for the whole country. Choose the 7-day R instead.")
     r = r_series(dataset, regions, "week_ratio" if kind == "week-on-week" else "r7")

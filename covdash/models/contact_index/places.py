@@ -6,7 +6,7 @@ import pandas as pd
 
 from covdash.data.dataset import Dataset
 from covdash.models.contact_index import devices, moments, ready
-from covdash.models.contact_index.track import WEEK
+from covdash.models.days import WEEK
 
 
 def levels_with_index(dataset: Dataset, source: str) -> list[str]:

@@ -9,7 +9,8 @@ from scipy.special import stdtrit
 
 from covdash.data.dataset import Dataset
 from covdash.errors import InputError
-from covdash.models.contact_index.track import WEEK, Track, by_day
+from covdash.models.contact_index.track import Track
+from covdash.models.days import WEEK, by_day
 
 
 def _panel(dataset: Dataset) -> pd.DataFrame:
@@ -17,9 +18,7 @@ def _panel(dataset: Dataset) -> pd.DataFrame:
 
     def build() -> pd.DataFrame:
         table = dataset.table("contact_index").astype({"region": "str"})
-        panel = table.pivot_table("value", "date", "region")
-        weekly = len(panel) > 1 and panel.index.day_of_week.nunique() == 1
-        return by_day(panel, WEEK if weekly else 1)
+        return by_day(table.pivot_table("value", "date", "region"))
 
     return dataset.prepared("ready contact index", build)
 

@@ -3,22 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from datetime import date
-from typing import TypeVar
 
 import pandas as pd
 
 from covdash.i18n import Message
-
-WEEK = 7
-Dated = TypeVar("Dated", pd.Series, pd.DataFrame)
-
-
-def by_day(values: Dated, step_days: int) -> Dated:
-    """A row for every day, each with the values of the time step that holds it."""
-    days = pd.date_range(values.index[0], values.index[-1] + pd.Timedelta(days=step_days - 1))
-    if step_days == 1:
-        return values.reindex(days)
-    return values.reindex(days, method="ffill", limit=step_days - 1)
 
 
 class Track(ABC):

@@ -161,5 +161,5 @@ def _slope_in_log_scale(
 
 
 def _states(dataset: Dataset) -> np.ndarray:
-    level = "state" if "state" in dataset.regions.levels else "nation"
+    level = dataset.regions.state_or("nation")
     return pd.get_dummies(dataset.regions.parents(level, "district")).to_numpy(float)

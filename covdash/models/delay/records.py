@@ -1,6 +1,5 @@
 """The case table as integer arrays, which is how the delay and infection models index it."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -58,26 +57,12 @@ class Records:
         return self.has_onset & (delay >= 0) & (delay <= LONGEST_DELAY)
 
 
-def age_labels(dataset: Dataset) -> tuple[str, ...]:
-    """The age groups of the cases, youngest first."""
-
-    def lowest_age(label: str) -> tuple[float, str]:
-        digits = re.search(r"\d+", label)
-        return (-1 if label.startswith("<") else int(digits[0]) if digits else np.inf), label
-
-    def read() -> tuple[str, ...]:
-        labels = dataset.table("cases")["age"].dropna().unique()
-        return tuple(sorted(map(str, labels), key=lowest_age))
-
-    return dataset.prepared("age_labels", read) if dataset.has("age") else ()
-
-
 def case_records(dataset: Dataset) -> Records:
     return dataset.prepared("case_records", lambda: _read(dataset))
 
 
 def _read(dataset: Dataset) -> Records:
-    table, ages = dataset.table("cases"), age_labels(dataset)
+    table, ages = dataset.table("cases"), dataset.ages()
     first = np.datetime64(dataset.first_date, "D")
 
     def positions(column: str, lookup: dict[str, int], unknown: int) -> np.ndarray:

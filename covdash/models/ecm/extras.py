@@ -1,6 +1,5 @@
 """The costly jobs beside the plain fit. Each names its tables in its docstring."""
 
-import re
 from dataclasses import replace
 from itertools import product
 
@@ -12,14 +11,14 @@ from covdash.errors import InputError
 from covdash.i18n import Message
 from covdash.models.ecm.checks import breusch_godfrey, information_criteria, relative_rmse
 from covdash.models.ecm.effects import frame
-from covdash.models.ecm.estimate import Estimate, estimate
+from covdash.models.ecm.estimate import estimate
 from covdash.models.ecm.hotspots import hot_spots
 from covdash.models.ecm.long_run import fit_long_run
 from covdash.models.ecm.panel import load_panel
 from covdash.models.ecm.short_run import design
 from covdash.models.ecm.spec import MOST_LAGS_TRIED, EcmSpec, timing
 from covdash.models.ecm.unit_root import cips
-from covdash.models.result import Result
+from covdash.models.result import Result, labelled
 from covdash.progress import report
 from covdash.spatial.moran import moran
 from covdash.spatial.weights import NONE, available
@@ -47,7 +46,7 @@ def specifications(dataset: Dataset, spec: EcmSpec) -> Result:
                 raise
             warnings.append(Message("Left out: {name}. {why}", name=commuting, why=error.message))
             continue
-        estimates.append(_labelled(found, names))
+        estimates.append(labelled(frame(found.table()), **names))
         checks.append(
             {
                 **names,
@@ -116,7 +115,7 @@ def by_age(dataset: Dataset, spec: EcmSpec) -> Result:
     """``ages``: the model with constant effects, on the cases of each age group."""
     dataset.require("age")
     cases = dataset.table("cases")[["date", "region", "cases", "age"]]
-    groups = sorted(cases["age"].dropna().unique(), key=_youngest_first)
+    groups = dataset.ages()
     tables, warnings = [], []
     for done, age in enumerate(groups):
         report(done / len(groups), Message("Fitting age groups"))
@@ -127,9 +126,8 @@ def by_age(dataset: Dataset, spec: EcmSpec) -> Result:
         except InputError as error:
             warnings.append(Message("Left out: {name}. {why}", name=age, why=error.message))
             continue
-        tables.append(
-            _labelled(found, {"age": age, "cases": round(np.expm1(found.panel.new).sum())})
-        )
+        total = round(np.expm1(found.panel.new).sum())
+        tables.append(labelled(frame(found.table()), age=age, cases=total))
     if not tables:
         raise InputError("No age group has enough cases in this window. Choose a longer one.")
     return Result({"ages": pd.concat(tables, ignore_index=True)}, tuple(warnings))
@@ -147,13 +145,3 @@ def residuals(dataset: Dataset, spec: EcmSpec) -> Result:
     panel = load_panel(dataset, spec)
     wide = pd.DataFrame(fit_long_run(panel).residuals, panel.dates, panel.ids.rename("region"))
     return Result({"residuals": wide.stack().rename("residual").reset_index()})
-
-
-def _labelled(found: Estimate, labels: dict[str, object]) -> pd.DataFrame:
-    table = frame(found.table())
-    return table.assign(**labels)[[*labels, *table.columns]]
-
-
-def _youngest_first(label: str) -> tuple[float, str]:
-    digits = re.search(r"\d+", label)
-    return (int(digits[0]) if digits else np.inf) - label.startswith("<"), label

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.special import pdtrc
 
 from covdash.data.dataset import Dataset
+from covdash.data.incidence import PER
 from covdash.spatial.moran import false_discovery_rates
 from covdash.spatial.weights import NONE, Weights, build, defaults
 
@@ -44,12 +45,12 @@ def hot_spots(dataset: Dataset, day: date, weights: str | None = None) -> pd.Dat
     surprising = false_discovery_rates(chance) <= FALSE_DISCOVERY_RATE
     hot = surprising & (cases >= LEAST_RATIO * baseline) & (cases >= FEWEST_CASES)
     per_person = dataset.has("population")
-    excess = (cases - expected) * (1e5 / sizes if per_person else 1)
+    excess = (cases - expected) * (PER / sizes if per_person else 1)
     columns = {
         "region": ids,
         "cases": cases,
         "expected": expected,
-        "incidence": rates * (1e5 if per_person else np.nan),
+        "incidence": rates * (PER if per_person else np.nan),
         "excess": excess,
         "ratio": cases / baseline,
         "hot": hot,

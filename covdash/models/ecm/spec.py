@@ -6,12 +6,13 @@ from typing import Self
 from covdash.data.dataset import Dataset
 from covdash.data.matrices import PREFIX, saved
 from covdash.errors import InputError
+from covdash.i18n import Message
+from covdash.models.checks import EFFECTS, check_districts, check_effects
 from covdash.models.spec import Spec, option
 from covdash.spatial import weights as spatial_weights
 from covdash.spatial.weights import NONE
 
 CRITERIA = ("aic", "bic")
-EFFECTS = ("period", "week")
 FEWEST_DISTRICTS = 8
 MOST_LAGS_TRIED = 7
 
@@ -64,10 +65,7 @@ class EcmSpec(Spec):
 
     def resolve(self, dataset: Dataset) -> Self:
         spec = super().resolve(dataset)
-        if spec.effects not in EFFECTS:
-            raise InputError(
-                "Effects are per 'period' or per 'week', not per '{name}'.", name=spec.effects
-            )
+        check_effects(spec.effects)
         usual = timing(dataset)
         lags = usual.lags if spec.lags is None else spec.lags
         delay = usual.adjustment_lag if spec.adjustment_lag is None else spec.adjustment_lag
@@ -119,21 +117,7 @@ def resolve_matrices(
 
 
 def _check_size(dataset: Dataset, spec: EcmSpec, fewest_steps: int) -> None:
-    districts = len(dataset.regions.members(spec.regions, "district"))
-    if districts < FEWEST_DISTRICTS:
-        if spec.regions:
-            raise InputError(
-                "The spread model compares districts and needs at least {fewest}; the selection "
-                "has {count}. Select more, or estimate on the whole country.",
-                fewest=FEWEST_DISTRICTS,
-                count=districts,
-            )
-        raise InputError(
-            "The spread model compares districts and needs at least {fewest}; this dataset has "
-            "{count}.",
-            fewest=FEWEST_DISTRICTS,
-            count=districts,
-        )
+    check_districts(dataset, spec.regions, Message("The spread model"), FEWEST_DISTRICTS)
     window = dataset.dates.slice_indexer(str(spec.start), str(spec.end))
     if window.stop - window.start < fewest_steps:
         raise InputError(

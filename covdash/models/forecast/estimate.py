@@ -53,7 +53,7 @@ def quantiles_of_sums(
         quantiles[..., alone] = distribution.quantiles(np.array([g[0] for g in groups])[alone])
     if sums := [group for group in groups if len(group) > 1]:
         regions, needed = dataset.regions, np.unique(np.concatenate(sums))
-        above = regions.parents("state" if "state" in regions.levels else "district")
+        above = regions.parents(regions.state_or("district"))
         draws = distribution.draws(pd.factorize(above, use_na_sentinel=False)[0], needed)
         totals = [draws[:, needed.searchsorted(group)].sum(axis=1) for group in sums]
         quantiles[..., ~alone] = quantiles_of(np.stack(totals, axis=1))

@@ -6,7 +6,6 @@ from typing import Self
 
 from covdash.data.dataset import Dataset
 from covdash.data.regions import LEVELS
-from covdash.errors import InputError
 from covdash.models.history import HistorySpec
 from covdash.models.spec import option
 
@@ -34,12 +33,8 @@ class ForecastSpec(HistorySpec):
 
     def resolve(self, dataset: Dataset) -> Self:
         level = (self.level or dataset.regions.finest) if self.all_regions else None
-        if level not in (None, EVERY_LEVEL, *dataset.regions.levels):
-            raise InputError(
-                "This dataset has no level '{level}'. It has {levels}.",
-                level=level,
-                levels=dataset.regions.levels,
-            )
+        if level and level != EVERY_LEVEL:
+            dataset.regions.check_level(level)
         return replace(super().resolve(dataset), level=level)
 
     def of_country(self, end: date) -> "ForecastSpec":

@@ -8,6 +8,7 @@ import numpy as np
 from covdash.errors import InputError
 from covdash.i18n import Message
 from covdash.models.delay import check_delays
+from covdash.models.negbin.mobility import STAND_IN_NOTES
 from covdash.models.negbin.splines import FEWEST_POINTS
 from covdash.models.negbin.study import Study
 
@@ -111,16 +112,14 @@ def _mobility(study: Study) -> Iterator[Message]:
             "commuter flows for these weeks. Add them on the Data page."
         )
     elif study.mobility["gini"].stand_in:
-        yield Message(
-            "Commuter flows stand in for co-location data. They do not change from week to week."
-        )
+        yield STAND_IN_NOTES["gini"]
     if "staying" not in study.covariates:
         yield Message(
             "The effect of staying put is left out: it needs the share staying put or trips for "
             "these weeks. Add them on the Data page."
         )
     elif study.mobility["staying"].stand_in:
-        yield Message("The fall in trips stands in for the share of people staying put.")
+        yield STAND_IN_NOTES["staying"]
     gaps = sum(
         (~covariate.values.any(axis=1)).astype(int) for covariate in study.covariates.values()
     )

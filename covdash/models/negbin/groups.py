@@ -8,7 +8,7 @@ import pandas as pd
 
 from covdash.data.dataset import Dataset
 from covdash.errors import InputError
-from covdash.models.delay.records import SEXES, Records, age_labels
+from covdash.models.delay.records import SEXES, Records
 
 PAPER_AGES = ("15-34", "35-59")
 ALL_AGES = "all"
@@ -19,7 +19,7 @@ def available_ages(dataset: Dataset) -> tuple[str, ...]:
 
     def read() -> tuple[str, ...]:
         counted = set(dataset.table("age_population")["age"].dropna())
-        return tuple(age for age in age_labels(dataset) if age in counted)
+        return tuple(age for age in dataset.ages() if age in counted)
 
     return dataset.prepared("negbin_ages", read) if dataset.has("age_population") else ()
 

@@ -6,9 +6,17 @@ import numpy as np
 import pandas as pd
 
 from covdash.data.dataset import Dataset
+from covdash.data.regions import positions
+from covdash.i18n import Message
 
 # The layers that can supply each covariate: the paper's, then its stand-in.
 SOURCES = {"gini": ("colocation", "flows"), "staying": ("staying", "trips")}
+STAND_IN_NOTES = {
+    "gini": Message(
+        "Commuter flows stand in for co-location data. They do not change from week to week."
+    ),
+    "staying": Message("The fall in trips stands in for the share of people staying put."),
+}
 
 
 @dataclass(frozen=True)
@@ -94,9 +102,3 @@ def _panel(dataset: Dataset, layer: str) -> pd.DataFrame:
     summed = np.bincount(cell, np.tile(values, 2))
     indices = gini(pairs // size, summed, len(dates) * size, size - 1)
     return pd.DataFrame(indices.reshape(-1, size), dates, ids)
-
-
-def positions(column: pd.Series, ids: pd.Index) -> np.ndarray:
-    """Each row's position among the ids, or -1."""
-    codes, seen = pd.factorize(column)
-    return np.append(ids.get_indexer(seen), -1)[codes]

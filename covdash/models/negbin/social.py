@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg import eigh, orthogonal_procrustes
 
 from covdash.data.dataset import Dataset
-from covdash.models.negbin.mobility import positions
+from covdash.data.regions import positions
 
 
 def social_coordinates(dataset: Dataset, geographic: np.ndarray | None) -> np.ndarray:

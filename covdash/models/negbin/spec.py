@@ -8,13 +8,14 @@ import pandas as pd
 
 from covdash.data.dataset import Dataset
 from covdash.errors import InputError
+from covdash.i18n import Message
+from covdash.models.checks import EFFECTS, check_districts, check_effects
 from covdash.models.delay import LONGEST_DELAY, check_delays
 from covdash.models.negbin.design import PAPER_C
 from covdash.models.negbin.groups import choose_ages
 from covdash.models.spec import Spec, option
 from covdash.spatial import weights as spatial_weights
 
-EFFECTS = ("week", "period")
 PROFILE = "profile"
 IMPUTATIONS = 20
 MOST_IMPUTATIONS = 200
@@ -55,10 +56,7 @@ class NegbinSpec(Spec):
 
     def resolve(self, dataset: Dataset) -> Self:
         spec = super().resolve(dataset)
-        if spec.effects not in EFFECTS:
-            raise InputError(
-                "Effects are per 'period' or per 'week', not per '{name}'.", name=spec.effects
-            )
+        check_effects(spec.effects)
         low, high = C_BOUNDS
         if spec.c != PROFILE and (isinstance(spec.c, str) or not low <= spec.c <= high):
             raise InputError(
@@ -108,21 +106,7 @@ def _imputations(dataset: Dataset, spec: NegbinSpec) -> int:
 
 
 def _check_size(dataset: Dataset, spec: NegbinSpec) -> None:
-    districts = len(dataset.regions.members(spec.regions, "district"))
-    if districts < FEWEST_DISTRICTS and spec.regions:
-        raise InputError(
-            "The drivers model compares districts and needs at least {fewest}; the selection has "
-            "{count}. Select more, or estimate on the whole country.",
-            fewest=FEWEST_DISTRICTS,
-            count=districts,
-        )
-    if districts < FEWEST_DISTRICTS:
-        raise InputError(
-            "The drivers model compares districts and needs at least {fewest}; this dataset has "
-            "{count}.",
-            fewest=FEWEST_DISTRICTS,
-            count=districts,
-        )
+    check_districts(dataset, spec.regions, Message("The drivers model"), FEWEST_DISTRICTS)
     if len(spec.weeks(dataset)) < FEWEST_WEEKS:
         raise InputError(
             "The window from {start} to {end} is too short: the drivers model needs {weeks} whole "

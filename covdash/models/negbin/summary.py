@@ -10,7 +10,7 @@ from covdash.models.negbin.design import PAPER_C
 from covdash.models.negbin.pooling import Pool
 from covdash.models.negbin.solver import Fit, profile
 from covdash.models.negbin.study import RATE_PER, Study
-from covdash.models.result import diagnostics
+from covdash.models.result import diagnostics, labelled
 
 # An effect that rests on fewer cases than this is flagged as weak.
 WEAK_BELOW_CASES = 30
@@ -138,7 +138,7 @@ class Summary:
             rows["c"] = pd.DataFrame(design.c, [0], ["estimate", "lower", "upper"])
         for term in ("dispersion", "tau_a", "tau_b"):
             rows[term] = self.pool.table(term, logged=True)
-        table = _labelled(pd.concat(rows.values(), ignore_index=True), term=list(rows))
+        table = labelled(pd.concat(rows.values(), ignore_index=True), term=list(rows))
         vague = table["term"].isin(["c", "dispersion", "tau_a", "tau_b"])
         vague &= table["upper"] > 10 * table["lower"]
         return table.assign(weak=vague | (not self.converged))
@@ -167,7 +167,7 @@ class Summary:
         rates = cases / study.exposure.sum(axis=1)
         ages, sexes = zip(*study.groups.labels, strict=True)
         reference = study.groups.reference
-        return _labelled(self.pool.table("groups", logged=True), age=ages, sex=sexes).assign(
+        return labelled(self.pool.table("groups", logged=True), age=ages, sex=sexes).assign(
             reference=np.arange(len(cases)) == reference,
             crude=rates / (rates[reference] or np.nan),
             cases=cases,
@@ -179,7 +179,7 @@ class Summary:
         """The week effects, the same as ratios to the average week, and the cases by onset."""
         pool = self.pool
         ratio, cases = pool.table("pressure", logged=True), pool.table("weekly cases")
-        return _labelled(pool.table("week"), date=self.study.weeks).assign(
+        return labelled(pool.table("week"), date=self.study.weeks).assign(
             ratio=ratio["estimate"],
             ratio_lower=ratio["lower"],
             ratio_upper=ratio["upper"],
@@ -203,7 +203,7 @@ class Summary:
         for term, covariate in study.covariates.items():
             known[term] = np.logical_or.reduceat(covariate.values.any(axis=1), starts)
         parts = [
-            _labelled(self.pool.table(f"{term} effects"), term=term, **spans).assign(
+            labelled(self.pool.table(f"{term} effects"), term=term, **spans).assign(
                 cases=cases, weak=cases < WEAK_BELOW_CASES
             )[rows]
             for term, rows in known.items()
@@ -214,7 +214,7 @@ class Summary:
         """``outbreak`` is the peak week of an outbreak that makes ``a`` clearly positive."""
         pool, study = self.pool, self.study
         parts = {
-            t: _labelled(pool.table(t), region=study.ids, term=t)
+            t: labelled(pool.table(t), region=study.ids, term=t)
             for t in _DISTRICT_TERMS
             if t in pool
         }
@@ -236,7 +236,3 @@ class Summary:
     @cached_property
     def _ranks(self) -> np.ndarray:
         return checks.plotted_ranks(len(self._normal))
-
-
-def _labelled(table: pd.DataFrame, **labels: object) -> pd.DataFrame:
-    return table.assign(**labels)[[*labels, *table.columns]]

@@ -74,9 +74,7 @@ def _in_state(dataset: Dataset, values: np.ndarray) -> np.ndarray:
 
     def codes() -> np.ndarray:
         regions = dataset.regions
-        return pd.factorize(regions.parents("state" if "state" in regions.levels else "district"))[
-            0
-        ]
+        return pd.factorize(regions.parents(regions.state_or("district")))[0]
 
     state = dataset.prepared("state codes", codes)
     return np.array([np.bincount(state, row)[state] for row in values])
@@ -125,7 +123,7 @@ def _estimate(dataset: Dataset) -> LateReports:
 def _from_trend(dataset: Dataset, counts: np.ndarray) -> LateReports:
     """Without arrival dates, the incomplete steps are filled up to the trend."""
     open_steps = min(math.ceil(dataset.meta.incomplete_days / dataset.step_days), len(counts) - 1)
-    expected = _expected(counts, open_steps, season=7 // dataset.step_days)
+    expected = _expected(counts, open_steps, season=dataset.steps_per_week)
     is_open = np.arange(len(counts)) >= len(counts) - open_steps
     total = np.maximum(expected, counts) * is_open[:, None]
     missing = (total - counts).clip(min=0)

@@ -128,7 +128,7 @@ def _from_weeks(week_ratio: Estimate, kind: str, spec: ReproductionSpec) -> Esti
 
 def _growth(dataset: Dataset, found: Nowcast) -> Estimate:
     """The last week's reports over those of the week before, late ones included."""
-    week = 7 // dataset.step_days
+    week = dataset.steps_per_week
     return ratios.ratio(found.reports, (1 - week, 0), (1 - 2 * week, -week))
 
 

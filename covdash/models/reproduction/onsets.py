@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from covdash.data.dataset import Dataset
+from covdash.data.regions import positions
 from covdash.errors import InputError
 from covdash.models.delay import LONGEST_DELAY, check_delays, fit_delay
 from covdash.models.reproduction.arrivals import late_reports
@@ -97,8 +97,7 @@ def _known_delays(dataset: Dataset, days: int) -> tuple[np.ndarray, np.ndarray, 
     report, onset = (table[column].to_numpy("datetime64[D]") for column in ("date", "onset"))
     day = (report - np.datetime64(dataset.first_date)).astype(np.int64)
     delay = (report - onset).astype(np.int64)  # A missing date is the smallest integer.
-    codes, seen = pd.factorize(table["region"])
-    region = np.append(ids.get_indexer(seen), -1)[codes]
+    region = positions(table["region"], ids)
     rows = np.flatnonzero((delay >= 0) & (delay <= LONGEST_DELAY) & (region >= 0) & (day < days))
     cases = table["cases"].fillna(0).to_numpy(float)
     return day[rows] * len(ids) + region[rows], delay[rows].astype(np.int8), cases[rows]
@@ -109,7 +108,7 @@ def _delay_chances(dataset: Dataset, days: int) -> Iterator[np.ndarray]:
     regions = dataset.regions
     level = "district"
     if len(dataset.dates) * len(regions.ids(level)) > _MAX_DELAY_CELLS:
-        level = "state" if "state" in regions.levels else "nation"
+        level = regions.state_or("nation")
     chances = fit_delay(dataset).pmf(level)
     columns = regions.ids(level).get_indexer(regions.parents(level))
     return (chances[:days, columns, lag] for lag in range(LONGEST_DELAY + 1))

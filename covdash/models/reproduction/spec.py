@@ -34,13 +34,7 @@ class ReproductionSpec(Spec):
         spec = replace(super().resolve(dataset), npi=())
         if not self.all_regions:
             return replace(spec, level=None)
-        level = self.level or dataset.regions.finest
-        if level not in dataset.regions.levels:
-            raise InputError(
-                "This dataset has no level '{level}'. It has {levels}.",
-                level=level,
-                levels=dataset.regions.levels,
-            )
+        level = dataset.regions.check_level(self.level or dataset.regions.finest)
         return replace(
             spec, level=level, serial_mean_days=SERIAL_MEAN_DAYS, serial_sd_days=SERIAL_SD_DAYS
         )

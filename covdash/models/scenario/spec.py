@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from covdash.data.dataset import Dataset
 from covdash.errors import InputError
+from covdash.models.checks import check_range
 from covdash.models.seird import flags
 from covdash.models.seird.spec import FitSettings, SeirdSpec
 from covdash.models.spec import option, parse_day
@@ -77,8 +78,8 @@ class ScenarioSpec(FitSettings):
     def resolve(self, dataset: Dataset) -> Self:
         dataset.require("population")
         regions = tuple(sorted(dataset.regions.check(self.regions)))
-        _within("--cut", self.percent, 0, 100)
-        _within("--mixing", self.mixing_percent, 0, 90)
+        check_range("--cut", self.percent, 0, 100)
+        check_range("--mixing", self.mixing_percent, 0, 90)
         settings = settings_of(self.country.resolve(dataset))
         settings["delay_days"] = self.delay_days  # A fit with no NPI date drops it; a cut needs it.
         usual_weights, usual_commuting = weights.defaults(dataset)
@@ -90,7 +91,7 @@ class ScenarioSpec(FitSettings):
             commuting=weights.check(dataset, self.commuting or usual_commuting),
         )
         spec = spec._as_shift(dataset, spec.earlier) if spec.earlier else spec._as_cut()
-        _within("--weeks", spec.weeks, 1, MOST_WEEKS)
+        check_range("--weeks", spec.weeks, 1, MOST_WEEKS)
         return replace(spec, plans=spec._checked_plans(dataset))
 
     @property
@@ -106,7 +107,7 @@ class ScenarioSpec(FitSettings):
         return self.first_day, self.first_day + timedelta(7 * self.weeks - 1)
 
     def _as_cut(self) -> Self:
-        _within("--duration", self.duration_days, 1, 7 * MOST_WEEKS)
+        check_range("--duration", self.duration_days, 1, 7 * MOST_WEEKS)
         first = self.first_day or self.periods.end + timedelta(1)
         latest = self.periods.end + timedelta(MOST_DAYS_AHEAD)
         if not self.periods.start <= first <= latest:
@@ -122,7 +123,7 @@ class ScenarioSpec(FitSettings):
         return replace(self, first_day=first, weeks=weeks, duration_days=days, earlier_days=0)
 
     def _as_shift(self, dataset: Dataset, measure: date) -> Self:
-        _within("--by", self.earlier_days, 1, MOST_DAYS_EARLIER)
+        check_range("--by", self.earlier_days, 1, MOST_DAYS_EARLIER)
         known = sorted({*self.periods.changes, *(local.date for local in self.local_npi)})
         if measure not in known:
             raise InputError(
@@ -152,7 +153,7 @@ class ScenarioSpec(FitSettings):
         found: dict[tuple[tuple[str, ...], float | None], Plan] = {}
         for plan in self.plans or map(Plan, areas_around(dataset, self.regions)):
             percent = self.percent if plan.percent is None else plan.percent
-            _within("--cut", percent, 0, 100)
+            check_range("--cut", percent, 0, 100)
             ids = tuple(sorted(regions.check(plan.regions))) or (regions.nation,)
             checked = Plan(ids, None if self.earlier else float(percent))
             if members := tuple(self.affected(dataset, checked)):
@@ -190,13 +191,3 @@ def areas_around(dataset: Dataset, selection: tuple[str, ...]) -> list[tuple[str
 
 def settings_of(spec: FitSettings) -> dict[str, Any]:
     return {f.name: getattr(spec, f.name) for f in fields(FitSettings) if f.name != "regions"}
-
-
-def _within(flag: str, value: float | None, lowest: float, highest: float) -> None:
-    if value is None or not lowest <= value <= highest:
-        raise InputError(
-            "{flag} must lie between {lowest} and {highest}.",
-            flag=flag,
-            lowest=lowest,
-            highest=highest,
-        )

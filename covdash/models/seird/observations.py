@@ -87,4 +87,4 @@ def _neighbours(dataset: Dataset, spec: SeirdSpec, window: Periods) -> np.ndarra
     exposure = matrix.matrix.T @ (people * inside)
     per_case = np.divide(exposure, people, np.zeros(len(people)), where=~inside & (people > 0))
     total = pd.Series(counts[matrix.ids].to_numpy() @ per_case)
-    return total.rolling(7 // dataset.step_days, center=True, min_periods=1).mean().to_numpy()
+    return total.rolling(dataset.steps_per_week, center=True, min_periods=1).mean().to_numpy()

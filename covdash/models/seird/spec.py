@@ -194,6 +194,6 @@ def _relevant(dataset: Dataset, dated: tuple[Measure, ...], spec: Spec) -> tuple
 
 def _epidemic_start(dataset: Dataset) -> date:
     """When the country first had 50 cases in a week, or a twentieth of its worst week if fewer."""
-    weekly = dataset.series().rolling(7 // dataset.step_days, min_periods=1).sum()
+    weekly = dataset.series().rolling(dataset.steps_per_week, min_periods=1).sum()
     begun = (weekly >= min(50, weekly.max() / 20)).idxmax().date()
     return max(dataset.first_date, min(begun, dataset.complete_until - timedelta(27)))

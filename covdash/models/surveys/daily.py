@@ -11,9 +11,10 @@ from covdash.errors import InputError
 from covdash.models.contact_index.devices import DeviceTrack
 from covdash.models.contact_index.ready import ReadyTrack
 from covdash.models.contact_index.spec import sources_of
-from covdash.models.contact_index.track import WEEK, by_day
+from covdash.models.days import WEEK, by_day
 from covdash.models.reproduction import r_series
 from covdash.models.reproduction.onsets import has_onsets
+from covdash.models.reproduction.published import published_r
 from covdash.models.surveys.bootstrap import interval
 from covdash.models.surveys.spec import SurveysSpec
 
@@ -26,21 +27,15 @@ _FEWEST_DAYS = 4
 _USUAL_WEEKS = 4
 
 
-def has_published_r(dataset: Dataset) -> bool:
-    nation = dataset.regions.nation
-    return dataset.has("official_r") and (dataset.table("official_r")["region"] == nation).any()
-
-
 def usual_lag(dataset: Dataset, kind: str | None) -> int:
-    is_published = kind in (None, "published") and has_published_r(dataset)
+    is_published = kind in (None, "published") and published_r(dataset) is not None
     return LAG_BY_ONSET if is_published or has_onsets(dataset) else LAG_BY_REPORT
 
 
 def reproduction(dataset: Dataset, kind: str | None) -> tuple[pd.Series, bool]:
     """R by day, and whether it is the published one."""
-    if kind in (None, "published") and has_published_r(dataset):
-        table = dataset.table("official_r")
-        return table[table["region"] == dataset.regions.nation].set_index("date")["r7"], True
+    if kind in (None, "published") and (published := published_r(dataset)) is not None:
+        return published, True
     series = r_series(dataset, (), "r4" if kind == "4-day" else "r7")
     return by_day(series, dataset.step_days), False
 
@@ -63,8 +58,7 @@ def mobility(dataset: Dataset) -> dict[str, pd.DataFrame]:
                 weight = rows["region"].map(people).astype(float)
         keys = [rows["date"], rows["category"]]
         means = (rows["value"] * weight).groupby(keys).sum() / weight.groupby(keys).sum()
-        is_weekly = rows["date"].nunique() > 1 and rows["date"].dt.day_of_week.nunique() == 1
-        return by_day(means.unstack(), WEEK if is_weekly else 1)
+        return by_day(means.unstack())
 
     def build() -> dict[str, pd.DataFrame]:
         table = dataset.table("mobility").dropna().astype({"region": "str", "category": "str"})

@@ -7,6 +7,7 @@ from covdash.data.dataset import Dataset
 from covdash.data.surveys.layout import OLDEST
 from covdash.errors import InputError, MissingLayerError
 from covdash.i18n import Message
+from covdash.models.checks import check_range
 from covdash.models.spec import Spec, option
 
 MARGINS = {
@@ -83,21 +84,10 @@ class SurveysSpec(Spec):
                 most=_MOST_AGE_GROUPS,
                 oldest=OLDEST,
             )
-        _check("--max-contacts", self.max_contacts, 1, 100_000)
-        _check("--lag", self.lag_days, *LAG_LIMITS)
-        _check("--r0", self.r0, *R0_LIMITS)
-        _check("--r0-sd", self.r0_sd, 0, self.r0)
-        _check("--draws", self.draws, *DRAW_LIMITS)
+        check_range("--max-contacts", self.max_contacts, 1, 100_000)
+        check_range("--lag", self.lag_days, *LAG_LIMITS)
+        check_range("--r0", self.r0, *R0_LIMITS)
+        check_range("--r0-sd", self.r0_sd, 0, self.r0)
+        check_range("--draws", self.draws, *DRAW_LIMITS)
         weight_by = tuple(name for name in MARGINS if name in self.weight_by)
         return replace(super().resolve(dataset), npi=(), age_limits=limits, weight_by=weight_by)
-
-
-def _check(flag: str, value: float | None, lowest: float, highest: float) -> None:
-    if value is not None and not lowest <= value <= highest:
-        raise InputError(
-            "{flag} must be from {lowest} to {highest}, not {value}.",
-            flag=flag,
-            lowest=lowest,
-            highest=highest,
-            value=value,
-        )

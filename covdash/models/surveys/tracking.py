@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from covdash.i18n import Message
+from covdash.models.result import labelled
 from covdash.models.surveys.anova import repeated_measures
 from covdash.models.surveys.bootstrap import interval
 from covdash.models.surveys.calibration import (
@@ -53,7 +54,7 @@ def compare(
         }
         if usable := {name: found for name, found in fits.items() if found}:
             parts += [
-                (name, table.assign(calibration=calibration)[["calibration", *table]])
+                (name, labelled(table, calibration=calibration))
                 for name, table in _tables(usable, calibration, target[0], waves[shared]).items()
                 if len(table)
             ]

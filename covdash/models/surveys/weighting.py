@@ -117,7 +117,7 @@ def _households(dataset: Dataset, sizes: pd.Series, groups: AgeGroups) -> Margin
 
 def _regions(dataset: Dataset, homes: pd.Series) -> Margin | None:
     regions = dataset.regions
-    level = "state" if "state" in regions.levels else "district"
+    level = regions.state_or("district")
     ids = regions.ids(level)
     if not dataset.has("population") or len(ids) > _MOST_REGIONS:
         return None

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from covdash.data.dataset import Dataset
+from covdash.data.incidence import PER
 from covdash.data.measures import Periods
 from covdash.errors import InputError
 from covdash.models.variogram.pairs import Pairs, find_pairs
@@ -14,7 +15,6 @@ from covdash.spatial.geometry import centroids_km
 
 MIN_REGIONS = 6
 _HALF_CUTOFF_FROM = 16
-PER = 100_000
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 
 from covdash.i18n import Message, tr
-from covdash.models.contact_index.track import WEEK
+from covdash.models.days import WEEK
 from covdash.models.result import Result
 
 HOW_INDEX = Message(

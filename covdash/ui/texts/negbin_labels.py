@@ -1,5 +1,6 @@
 """Names for the negative binomial model's terms, groups and variants."""
 
+from covdash.figures.wording import age_label
 from covdash.i18n import Message, format_value, tr
 from covdash.models.result import Result
 
@@ -62,10 +63,6 @@ def model_label(result: Result, model: str) -> str:
     """``result`` is a fit of the full model."""
     stands_in = is_stand_in(result, model.removeprefix("no_"))
     return str((_MODELS_OF_STAND_INS if stands_in else _MODELS)[model])
-
-
-def age_label(age: str) -> str:
-    return age.replace("-", "–")
 
 
 def group_label(age: str, sex: str) -> str:

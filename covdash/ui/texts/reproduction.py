@@ -6,7 +6,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from covdash.i18n import Message, format_value, tr
+from covdash.figures.wording import with_interval
+from covdash.i18n import Message, tr
 from covdash.models.reproduction.mobility import Change
 from covdash.models.result import Result
 
@@ -86,15 +87,6 @@ def is_known(term: pd.Series) -> bool:
     return not term["flag"]
 
 
-def interval(term: pd.Series) -> str:
-    return tr(
-        "{value} ({lower} to {upper})",
-        value=format_value(term["estimate"], ".2f"),
-        lower=format_value(term["lower"], ".2f"),
-        upper=format_value(term["upper"], ".2f"),
-    )
-
-
 def no_number(term: pd.Series) -> str:
     return tr("Too few cases") if term["flag"] == "few_cases" else tr("Not yet known")
 
@@ -108,7 +100,7 @@ def r_sentence(term: pd.Series, place: str) -> str:
         return tr("There are too few cases in {place} to estimate R.", place=place)
     if not is_known(term):
         return tr("R is not yet known for these days. Choose a longer window.")
-    values = {"place": place, "day": term["date"], "r": interval(term)}
+    values = {"place": place, "day": term["date"], "r": with_interval(term, ".2f")}
     if term["lower"] > 1:
         return tr("In {place}, cases were growing on {day:day}: R {r}.", **values)
     if term["upper"] < 1:

@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from covdash.figures.seird_labels import flag_label, p_value, term_label
+from covdash.figures.seird_labels import flag_label, term_label
+from covdash.figures.wording import p_text
 from covdash.i18n import tr
 from covdash.models.result import Result
 from covdash.models.seird import flags
@@ -231,7 +232,7 @@ def goodness(result: Result) -> str:
     p = result["g_tests"]["p_predictive"].iloc[0]
     values = {
         "share": result.diagnostic("coverage"),
-        "p": p_value(p),
+        "p": p_text(p, 0.01, ".2g"),
     }
     if not result.diagnostic("converged"):
         return tr("The chains disagree, so this fit cannot be trusted.")

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from covdash.figures.surveys import term_by_wave
+from covdash.figures.wording import age_label
 from covdash.i18n import Message, tr
 from covdash.models.result import Result
 from covdash.models.surveys.calibration import label
@@ -108,7 +109,7 @@ def matrix(result: Result, wave: int) -> str:
         )
     cells = result["matrices"][result["matrices"]["wave"] == wave]
     sums = cells.groupby("age")["contacts"].sum()
-    values = {"ages": sums.idxmax().replace("-", "–"), "count": sums.max()}
+    values = {"ages": age_label(sums.idxmax()), "count": sums.max()}
     if wave == BASELINE:
         return tr(
             "Before the epidemic, people aged {ages} had the most contacts: about {count:.0f} a "
