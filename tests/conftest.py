@@ -11,6 +11,7 @@ from hypothesis import settings
 from covdash.data import store
 from covdash.data.catalog import open_dataset
 
+pytest.register_assert_rewrite("tests.callbacks.drawing", "tests.outbreaks")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=30)
 settings.load_profile("seeded")
 

@@ -44,6 +44,12 @@ def test_only_the_pages_know_dash():
     assert users == {"ui", "callbacks"}
 
 
+def test_only_the_data_layer_names_a_real_country():
+    named = re.compile(r'"((germany|belgium)-\w+|DE|BE)"')
+    outside = [file for file in source_files() if ROOT / "covdash/data" not in file.parents]
+    assert [file.name for file in outside if named.search(file.read_text(encoding="utf-8"))] == []
+
+
 def test_the_requirements_are_what_the_source_imports():
     def normal(name):
         return name.lower().replace("_", "-")

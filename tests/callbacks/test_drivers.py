@@ -1,4 +1,3 @@
-import json
 from concurrent.futures import Future
 from types import SimpleNamespace
 
@@ -11,17 +10,13 @@ from covdash.errors import InputError
 from covdash.i18n import speaking
 from covdash.i18n.values import MISSING
 from covdash.progress import Progress
-from covdash.ui.context import Context, Offer, Pending
-from covdash.ui.view import View
+from covdash.ui.context import Offer, Pending
+from tests.callbacks.drawing import assert_figures_are_whole, draw
 from tests.models.negbin.simulation import simulate
 from tests.toy import grid_dataset
 
-PANELS = {panel.id: panel for panel in PAGE.panels()}
+PANELS = list(dict.fromkeys(panel.id for panel in PAGE.panels()))
 SPRING = "dataset=demo&start=2020-03-01&end=2020-05-09&imputations=2"
-
-
-def draw(id_, query, pool=None):
-    return PANELS[id_].draw(Context(View(query), pool))
 
 
 class SteppedPool:
@@ -45,8 +40,7 @@ def test_every_panel_has_a_sentence_and_something_to_show(demo, id_, language):
         content = draw(id_, SPRING)
     assert content.headline.endswith(".") and f" {MISSING}" not in content.headline
     assert content.chart or content.map or content.table or content.value or content.text
-    if content.chart:
-        assert json.loads(json.dumps(content.chart.to_json(), allow_nan=False))["data"]
+    assert_figures_are_whole(content)
 
 
 def test_a_preliminary_fit_comes_first_and_sharpens(demo):

@@ -1,6 +1,5 @@
 """The Measures page, drawn without a browser."""
 
-import json
 from urllib.parse import urlencode
 
 import numpy as np
@@ -13,6 +12,7 @@ from covdash.figures.chart import Chart
 from covdash.i18n import speaking
 from covdash.ui.context import Context
 from covdash.ui.view import View
+from tests.callbacks.drawing import assert_whole
 from tests.toy import grid_dataset
 
 GERMANY = "dataset=germany-2020&end=2020-09-30"
@@ -44,11 +44,7 @@ def test_every_panel_draws_on_sparse_data(small, selection, language):
                 panel.draw(context(small))
             continue
         with speaking(language):
-            content = panel.draw(context(small + selection))
-        assert content.headline.endswith(".")
-        assert "{" not in content.headline
-        if content.chart:
-            json.dumps(content.chart.to_json(), allow_nan=False)
+            assert_whole(panel.draw(context(small + selection)))
 
 
 def test_maps_leave_weak_regions_grey_and_say_why(small):

@@ -1,5 +1,3 @@
-import json
-
 import pytest
 
 from covdash.callbacks.spread import PAGE
@@ -9,14 +7,11 @@ from covdash.i18n import speaking
 from covdash.i18n.values import MISSING
 from covdash.ui.context import Context
 from covdash.ui.view import View
+from tests.callbacks.drawing import assert_whole, draw
 from tests.models.ecm.simulated import epidemic
 
-PANELS = {panel.id: panel for panel in PAGE.panels()}
+PANELS = list(dict.fromkeys(panel.id for panel in PAGE.panels()))
 SPRING = "dataset=germany-2020&start=2020-01-28&end=2020-05-01"
-
-
-def draw(id_, query):
-    return PANELS[id_].draw(Context(View(query)))
 
 
 def command(name, query="", files=(), /, **fields):
@@ -32,13 +27,7 @@ def toy(empty_home):
 @pytest.mark.parametrize("id_", PANELS)
 def test_every_panel_has_a_sentence_and_valid_json(germany, id_, language):
     with speaking(language):
-        content = draw(id_, SPRING)
-    assert content.headline.endswith(".")
-    assert MISSING not in content.headline
-    if content.chart:
-        assert json.loads(json.dumps(content.chart.to_json(), allow_nan=False))["data"]
-    for table in filter(None, [content.table, *content.details]):
-        assert all(table.texts(column) for column in table.columns)
+        assert_whole(draw(id_, SPRING))
 
 
 @pytest.mark.parametrize(

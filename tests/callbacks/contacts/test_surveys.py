@@ -1,7 +1,5 @@
 """The tab of surveys and mobility."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,21 +8,12 @@ from covdash.callbacks.contacts import surveys
 from covdash.data import store
 from covdash.errors import InputError
 from covdash.i18n import speaking
-from covdash.ui.context import Context
-from covdash.ui.view import View
+from tests.callbacks.drawing import draw_tab
 from tests.diaries import country, mobility, survey
 
 
 def draw(query):
-    """Every panel that is shown, with its chart and tables written out."""
-    ctx, tab = Context(View(query)), surveys.TAB
-    panels = {panel.id: panel.draw(ctx) for panel in tab.panels if tab.shows(ctx, panel)}
-    for content in panels.values():
-        if content.chart:
-            json.dumps(content.chart.to_json(), allow_nan=False)
-        for table in content.details:
-            assert all(table.texts(column) for column in table.columns)
-    return panels
+    return draw_tab(surveys.TAB, query)
 
 
 @pytest.mark.parametrize(("language", "words"), [("en", "contacts a day"), ("de", "Kontakte am")])

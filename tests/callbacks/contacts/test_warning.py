@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,25 +5,17 @@ import pytest
 from covdash.callbacks.contacts import reproduction, warning
 from covdash.data import store
 from covdash.i18n import speaking
-from covdash.i18n.values import MISSING
 from covdash.ui.context import Context
 from covdash.ui.view import View
+from tests.callbacks.drawing import assert_whole, draw
 from tests.toy import grid_dataset
 
-PANELS = {panel.id: panel for panel in (warning.FINDING, *warning.TAB.panels)}
-
-
-def draw(id_, query):
-    return PANELS[id_].draw(Context(View(query)))
+PANELS = [panel.id for panel in (warning.FINDING, *warning.TAB.panels)]
 
 
 def check_all(query, without=()):
-    for id_ in PANELS.keys() - without:
-        content = draw(id_, query)
-        assert content.headline.endswith(".")
-        assert MISSING not in content.headline + content.value
-        if content.chart:
-            assert json.loads(json.dumps(content.chart.to_json(), allow_nan=False))["data"]
+    for id_ in sorted(set(PANELS).difference(without)):
+        assert_whole(draw(id_, query))
 
 
 @pytest.mark.parametrize("language", ["en", "de"])

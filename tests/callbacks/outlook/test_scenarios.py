@@ -1,7 +1,5 @@
 """The Scenarios tab, drawn without a browser."""
 
-import json
-
 import numpy as np
 import pytest
 
@@ -10,6 +8,7 @@ from covdash.data import store
 from covdash.i18n import speaking
 from covdash.ui.context import Context
 from covdash.ui.view import View
+from tests.callbacks.drawing import assert_whole
 from tests.toy import grid_dataset
 
 
@@ -39,11 +38,7 @@ def view():
 def test_every_panel_draws(view, query, language):
     for panel in scenarios.TAB.panels:
         with speaking(language):
-            content = panel.draw(view(query))
-        assert content.headline.endswith(".")
-        assert not {"{", "\u2013"} & set(content.headline)
-        if content.chart:
-            json.dumps(content.chart.to_json(), allow_nan=False)
+            assert_whole(panel.draw(view(query)))
 
 
 def test_local_state_and_national_cuts_stand_side_by_side(view):

@@ -1,33 +1,21 @@
-import json
-
 import numpy as np
 import pytest
 
 from covdash.callbacks.situation.variogram import COMPACT, FINDING, TAB
 from covdash.data import store
 from covdash.i18n import speaking
-from covdash.i18n.values import MISSING
-from covdash.ui.context import Context
-from covdash.ui.view import View
+from tests.callbacks.drawing import assert_whole, draw
 from tests.toy import grid_dataset
 
-PANELS = {panel.id: panel for panel in (FINDING, COMPACT, *TAB.panels)}
+PANELS = [panel.id for panel in (FINDING, COMPACT, *TAB.panels)]
 WINDOW = "dataset=demo&start=2020-03-01&end=2020-06-30&npi=2020-04-01,2020-05-01"
-
-
-def draw(id_, query):
-    return PANELS[id_].draw(Context(View(query)))
 
 
 @pytest.mark.parametrize("language", ["en", "de"])
 @pytest.mark.parametrize("id_", PANELS)
 def test_every_panel_is_valid_json_with_a_sentence(demo, id_, language):
     with speaking(language):
-        content = draw(id_, "dataset=demo")
-    assert content.headline.endswith(".")
-    assert MISSING not in content.headline
-    if content.chart:
-        assert json.loads(json.dumps(content.chart.to_json(), allow_nan=False))["data"]
+        assert_whole(draw(id_, "dataset=demo"))
 
 
 def test_the_small_panel_follows_the_maps_date(demo):
