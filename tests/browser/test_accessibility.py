@@ -1,13 +1,16 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 
 from covdash.callbacks.pages import pages
+from tests.browser.driver import Dashboard
 
 PATHS = [f"/{page.key}/{tab.key}" for page in pages().values() for tab in page.tabs]
 
 
 def serious_violations(page):
-    found = Axe().run(page).response["violations"]
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    found = page.evaluate("axe.run({resultTypes: ['violations']}).then(all => all.violations)")
     return [
         (violation["id"], [node["html"][:160] for node in violation["nodes"][:3]])
         for violation in found
@@ -15,9 +18,20 @@ def serious_violations(page):
     ]
 
 
+@pytest.fixture(scope="module")
+def tour(browser, server):
+    """One tab for all paths: loading the app costs more than drawing a page."""
+    tab = Dashboard(browser, server.url)
+    yield tab.open("/?dataset=demo")
+    tab.close()
+    assert tab.faults == []
+
+
 @pytest.mark.parametrize("path", PATHS)
-def test_every_tab_is_full_on_the_demo_and_accessible(dashboard, path):
-    page = dashboard.open(f"{path}?dataset=demo").page
+def test_every_tab_is_full_on_the_demo_and_accessible(tour, path):
+    tour.page.evaluate("page => covdash.url.change({page})", path)
+    page = tour.settle().page
+    assert page.locator(f".grid.{path[1:].replace('/', '-')}").is_visible()
     assert page.locator(".panel[data-state=message]").all_inner_texts() == []
     assert serious_violations(page) == []
 
