@@ -8,6 +8,7 @@ from pathlib import Path
 from covdash.callbacks.data import devices, geographies, names, staging
 from covdash.callbacks.data.staging import Checked, Choices, Staging
 from covdash.data import store
+from covdash.data.contacts import recognition
 from covdash.data.download import DOWNLOADS, download
 from covdash.data.importing import run
 from covdash.data.importing.guessing import guess_kind
@@ -28,7 +29,7 @@ log = logging.getLogger(__name__)
 
 def add_files(ctx: Context, _fields: Mapping[str, str], files: Sequence[Path]) -> Outcome:
     kinds = {path.name: guess_kind(path) for path in files}
-    refused = [path.name for path in files if devices.holds_devices(path, kinds[path.name])]
+    refused = [path.name for path in files if recognition.holds_devices(path, kinds[path.name])]
     kinds = {name: kind for name, kind in kinds.items() if name not in refused}
     if not files:
         raise InputError("Choose a file first.")
@@ -94,7 +95,7 @@ def choose(ctx: Context, fields: Mapping[str, str], _files: Sequence[Path]) -> O
             if what == "shown":
                 staged.shown_file = value
                 return Outcome()
-            if what == "kind" and value in devices.KINDS:
+            if what == "kind" and value in recognition.KINDS:
                 return replace(_remove(ctx, staged, which), message=str(devices.refusal([which])))
             choices = _chosen(choices, what, which, value)
         _fetch_lender(choices.like)

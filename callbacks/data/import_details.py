@@ -9,6 +9,7 @@ from covdash.data.importing.kinds import KINDS, ROLES
 from covdash.data.importing.upload import Leftover, Upload
 from covdash.data.quality import Finding, quality_report
 from covdash.figures.table import Column, Table
+from covdash.figures.wording import shortened
 from covdash.i18n import Message, tr
 from covdash.ui.content import Content, Field, Form
 from covdash.ui.context import Context
@@ -115,8 +116,7 @@ def _first_rows(upload: Upload) -> Table:
 
 
 def _short(cell: object) -> str:
-    text = "" if cell is None or cell != cell else str(cell)
-    return text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - 1] + "…"
+    return shortened("" if cell is None or cell != cell else str(cell), _LONGEST_CELL)
 
 
 def _column_form(checked: Checked, upload: Upload) -> Form:

@@ -9,7 +9,7 @@ from typing import Any
 from covdash import __version__
 from covdash.backend import registry
 from covdash.data.dataset import Dataset
-from covdash.data.matrices import fingerprint
+from covdash.data.matrices import PREFIX, fingerprint
 from covdash.models.model import Batch, Fit
 from covdash.models.spec import Spec
 
@@ -42,7 +42,7 @@ class Request:
 
 def _saved_matrices(dataset: Dataset, value: Any) -> Iterator[str]:
     """A saved matrix can change under its name, so its content goes into the key."""
-    if isinstance(value, str) and value.startswith("saved:"):
+    if isinstance(value, str) and value.startswith(PREFIX):
         yield fingerprint(dataset, value)
     elif isinstance(value, list | dict):
         for item in value.values() if isinstance(value, dict) else value:

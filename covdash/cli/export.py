@@ -1,4 +1,4 @@
-"""``covdash export``: a map, a briefing, or an earlier export once more."""
+"""``covdash export``: a map, a briefing, a forecast, or an earlier export once more."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -9,7 +9,7 @@ import click
 
 from covdash import __version__
 from covdash.cli.forecast import export_forecast
-from covdash.cli.terminal import dataset_option
+from covdash.cli.terminal import dataset_option, out_option, save_file
 from covdash.errors import InputError
 from covdash.i18n import LANGUAGES, speaking
 
@@ -18,7 +18,6 @@ _KINDS = {
     "table": ("xlsx", "csv"),
     "briefing": ("pdf", "html"),
 }
-_out_option = click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path))
 
 
 @click.group("export", commands=[export_forecast])
@@ -42,7 +41,7 @@ def _shared_options(function: Callable[..., None]) -> Callable[..., None]:
             metavar="LINK",
             help="Start from a dashboard link, or from the settings that an export records.",
         ),
-        _out_option,
+        out_option,
     ]
     for option in reversed(options):
         function = option(function)
@@ -80,7 +79,7 @@ def export_report(out: Path, view: str | None, **options: Any) -> None:
 
 @command.command("again")
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@_out_option
+@out_option
 def export_again(file: Path, out: Path) -> None:
     """Make an exported map, table or briefing again, from the settings that FILE records."""
     from covdash.data.catalog import open_dataset
@@ -106,7 +105,6 @@ def export_again(file: Path, out: Path) -> None:
 
 def _save(what: str, out: Path, parameters: dict[str, list[str]]) -> None:
     from covdash.callbacks.export.order import Order
-    from covdash.data.store import write_atomically
 
     kind, kinds = out.suffix.lower().removeprefix("."), _KINDS[what]
     if kind not in kinds:
@@ -121,9 +119,7 @@ def _save(what: str, out: Path, parameters: dict[str, list[str]]) -> None:
         _refuse_problems(order.view.problems)
         content = _maker(what)(order, kind).content
         _refuse_problems(order.view.problems)  # A panel's own options are read as it is drawn.
-    write_atomically(out, content)
-    out.chmod(0o644)
-    click.echo(f"Saved {out}")
+    save_file(out, content)
 
 
 def _maker(what: str) -> Callable[..., Any]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from covdash.cli.terminal import dataset_option
+from covdash.cli.terminal import dataset_option, out_option, save_file
 
 
 @click.command("forecast")
@@ -15,7 +15,7 @@ from covdash.cli.terminal import dataset_option
 @click.option("--end", metavar="DAY", help="The last day known. Default: the data's last.")
 @click.option("--weights", metavar="W", help="The matrix of neighbours. Default: queen.")
 @click.option("--layout", type=click.Choice(["hubverse", "covid-hub"]), default="hubverse")
-@click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path))
+@out_option
 def export_forecast(
     dataset_name: str | None, level: str | None, layout: str, out: Path, **options: Any
 ) -> None:
@@ -23,7 +23,6 @@ def export_forecast(
     from covdash.backend import registry
     from covdash.backend.fitting import fit
     from covdash.data.catalog import open_dataset
-    from covdash.data.store import write_atomically
     from covdash.models.forecast.hub import hub_csv
     from covdash.models.forecast.spec import EVERY_LEVEL
 
@@ -31,8 +30,6 @@ def export_forecast(
     result = fit(
         dataset, registry.spec("forecast", all=True, level=level or EVERY_LEVEL, **options)
     )
-    write_atomically(out, hub_csv(dataset, result, layout))
-    out.chmod(0o644)
     for warning in result.warnings:
         click.echo(f"Warning: {warning}", err=True)
-    click.echo(f"Saved {out}")
+    save_file(out, hub_csv(dataset, result, layout))

@@ -1,9 +1,10 @@
-"""What the commands share: the dataset option, and progress on standard error."""
+"""What the commands share: the dataset option, saving a file, and progress on standard error."""
 
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import click
 
@@ -13,6 +14,16 @@ from covdash.progress import Progress
 dataset_option = click.option(
     "--dataset", "dataset_name", metavar="NAME", help="Default: the last one used, or the demo."
 )
+
+out_option = click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path))
+
+
+def save_file(out: Path, content: bytes) -> None:
+    from covdash.data.store import write_atomically
+
+    write_atomically(out, content)
+    out.chmod(0o644)
+    click.echo(f"Saved {out}")
 
 
 @contextmanager

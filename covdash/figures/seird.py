@@ -10,7 +10,7 @@ from covdash.data.incidence import PER
 from covdash.figures import theme
 from covdash.figures.chart import Chart, axis, literal, plain
 from covdash.figures.seird_labels import flag_label, term_label
-from covdash.figures.wording import with_interval
+from covdash.figures.wording import shortened, with_interval
 from covdash.i18n import format_value, tr
 from covdash.models.result import Result
 from covdash.models.seird.reading import immunity_matters, leading_r, series_of
@@ -137,7 +137,7 @@ def changes(fits: Mapping[str, Result], name_on: Callable[[date], str]) -> Chart
             for day, flag in zip(weak["date"], weak["flag"], strict=True)
         ]  # fmt: skip
     ticks = _CHANGE_TICKS if most - least > 2.4 else _FINE_CHANGE_TICKS
-    labels = [f"{_shortened(name_on(day.date()))}  {format_value(day, 'short')}" for day in days]
+    labels = [f"{shortened(name_on(day.date()), 28)}  {format_value(day, 'short')}" for day in days]
     return chart.rule(x=0, colour=theme.INK).style(
         xaxis={
             "tickvals": plain(np.log1p(ticks)),
@@ -151,10 +151,6 @@ def changes(fits: Mapping[str, Result], name_on: Callable[[date], str]) -> Chart
             "range": [len(days) - 0.5, -0.5],
         },
     )
-
-
-def _shortened(name: str, most: int = 28) -> str:
-    return name if len(name) <= most else name[: most - 1] + "…"
 
 
 def flows(result: Result, step_days: int) -> Chart:

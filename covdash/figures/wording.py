@@ -1,4 +1,4 @@
-"""Intervals, p-values and age groups, written alike in every figure and sentence."""
+"""Intervals, p-values and labels, written alike in every figure and sentence."""
 
 import pandas as pd
 
@@ -28,3 +28,7 @@ def p_text(p: float, least: float = 0.001, style: str = ".3f") -> str:
 
 def age_label(age: str) -> str:
     return age.replace("-", "–")
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"

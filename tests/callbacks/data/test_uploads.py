@@ -12,8 +12,9 @@ import zipfile
 import pytest
 
 from covdash.callbacks import uploads
-from covdash.callbacks.data import devices, staging
+from covdash.callbacks.data import staging
 from covdash.data import limits, store
+from covdash.data.contacts import recognition
 from covdash.data.importing.guessing import guess_kind
 
 DEVICE, LATITUDE = "phone-7f3a", "0.1012345"
@@ -119,7 +120,7 @@ def test_a_file_that_the_user_calls_pings_is_deleted_at_once(visitor, cases, tem
 
 def test_of_the_real_samples_only_the_proximity_records_look_like_devices(mirror):
     samples = sorted((mirror / "samples").glob("*/*"))
-    found = [path for path in samples if devices.holds_devices(path, guess_kind(path))]
+    found = [path for path in samples if recognition.holds_devices(path, guess_kind(path))]
     assert {path.parent.name for path in found} == {"proximity"}
 
 
