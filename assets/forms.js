@@ -28,6 +28,9 @@ window.covdash ??= {};
     return [input, choices.length > 0 && el("datalist", { id: `${id}-list` }, options(choices))];
   }
 
+  const date = (id, { key, value, span }) =>
+    covdash.el("input", { id, name: key, type: "date", value, min: span?.[0], max: span?.[1], required: true });
+
   function file(id, { key, kind, limit_bytes: limit }) {
     const input = covdash.el("input", { id, name: key, type: "file", multiple: kind === "files", "data-limit": limit });
     return kind === "files" ? covdash.el("span", { class: "drop-zone" }, covdash.texts.dropFiles, input) : input;
@@ -42,7 +45,7 @@ window.covdash ??= {};
       return el("fieldset", { class: "field radio" }, el("legend", { class: "label" }, label), choices.map(([choice, words]) =>
         el("label", {}, el("input", { type: "radio", name: key, value: choice, checked: choice === value }), words)), hint);
     }
-    const input = ({ select, text }[kind] ?? file)(`field-${command}-${key}`, source, more);
+    const input = ({ select, text, date }[kind] ?? file)(`field-${command}-${key}`, source, more);
     return el("label", { class: `field ${kind}` }, el("span", { class: "label" }, label), input, hint);
   }
 

@@ -53,7 +53,7 @@ def _outcome(name: str, query: str) -> dict[str, Any]:
             files = _save_uploads(folder.path)
             return asdict(command(Context(View(query)), flask.request.form.to_dict(), files))
     except InputError as error:
-        return {"error": str(error)}
+        return {"error": str(error.message)}
     except CancelledError:
         return {"message": tr("Cancelled. Nothing was changed.")}
     except OSError as error:

@@ -122,7 +122,7 @@ def _draw(ctx: Context, panel: Panel, with_details: bool) -> dict[str, Any]:
         content = offer.content
     except InputError as error:
         mend = [add_files(ctx.dataset.name)] if isinstance(error, MissingLayerError) else []
-        content, status["state"] = Content(str(error), actions=mend), "message"
+        content, status["state"] = Content(str(error.message), actions=mend), "message"
     except Exception as error:
         log.exception("The panel %s failed.", panel.id)
         sentence = tr(
@@ -145,7 +145,7 @@ def _add_state(ctx: Context, pieces: Pieces, page: Page) -> None:
     view, regions = ctx.view, ctx.dataset.regions
     places = {"": ctx.region_name(regions.nation)}
     for id_ in (*view.regions[:8], *(m.region for m in view.measures if m.region)):
-        places |= {outer: regions.name(outer) for outer in regions.lineage(id_)[-2::-1]}
+        places |= {outer: ctx.region_name(outer) for outer in regions.lineage(id_)[-2::-1]}
     state = {
         "dataset": ctx.dataset.name,
         "language": current_language(),

@@ -57,7 +57,7 @@ def _dialog(view: View) -> dict[str, Any]:
         ),
         "link": _link(view.dataset.name, page.value, _settings(view)),
         "views": [_row(one) for one in saved],
-        "errors": [str(error) for error in errors],
+        "errors": [str(error.message) for error in errors],
     }
 
 

@@ -28,7 +28,9 @@ def takes_a_text(function):
 
 
 def placeholders(template):
-    return {(name, style) for _, name, style, _ in Formatter().parse(template) if name}
+    """Each language has its own plurals, so those are left out."""
+    fields = Formatter().parse(template)
+    return {(name, style) for _, name, style, _ in fields if name and "|" not in style}
 
 
 def test_every_text_has_a_translation():

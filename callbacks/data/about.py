@@ -16,7 +16,7 @@ from covdash.ui.page import Panel
 
 def totals(dataset: Dataset) -> Message:
     return Message(
-        "{cases:,} cases in {regions:,} regions, from {first} to {last}",
+        "{cases:,} cases in {regions:,} {regions:region|regions}, from {first} to {last}",
         cases=int(dataset.table("cases")["cases"].sum()),
         regions=len(dataset.regions.ids()),
         first=dataset.first_date,
@@ -40,7 +40,8 @@ def draw_contents(ctx: Context) -> Content:
     if facts["unassigned_cases"]:
         text.append(
             tr(
-                "{cases:,} cases have no region or date, and count only in the total.",
+                "{cases:,} {cases:case has|cases have} no region or date, and "
+                "{cases:counts|count} only in the total.",
                 cases=facts["unassigned_cases"],
             )
         )

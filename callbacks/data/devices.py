@@ -48,7 +48,8 @@ def import_devices(ctx: Context, fields: Mapping[str, str], files: Sequence[Path
     answers = {"timezone": fields.get("timezone", "").strip() or "UTC"}
     degrees = save(Request(ctx.dataset.name, given, answers=answers)).table("degrees")
     done = tr(
-        "Contacts were counted on {days:,} days, and the upload is deleted. See the Contacts page.",
+        "Contacts were counted on {days:,} {days:day|days}, and the upload is deleted. See the "
+        "Contacts page.",
         days=degrees["date"].nunique(),
     )
     return Outcome(done, {"page": "data"})

@@ -40,7 +40,8 @@ def draw_names(ctx: Context) -> Content:
     if cases := sum(one.cases for one in leftovers):
         text.append(
             tr(
-                "Unless they are matched, their {cases:,.0f} cases count only in the total.",
+                "Unless they are matched, their {cases:,.0f} {cases:case counts|cases count} only "
+                "in the total.",
                 cases=cases,
             )
         )

@@ -15,6 +15,8 @@ from covdash.ui.page import Panel
 def content(findings: Sequence[Finding]) -> Content:
     topics = list(dict.fromkeys(str(one.topic) for one in findings if one.is_warning))
     headline = tr("No gaps, negative corrections, unmatched regions or cases left out were found.")
+    if findings:
+        headline = tr("Nothing calls for a warning. The list says how the files were read.")
     if topics:
         headline = tr("Check before you rely on the results: {topics}.", topics=topics)
     if not findings:

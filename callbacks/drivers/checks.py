@@ -20,7 +20,8 @@ _FEWEST_SMALL_COUNTS = 30
 @from_fit
 def draw_residuals(ctx: Context, result: Result) -> Content:
     headline = tr(
-        "{outliers:,.0f} of {rows:,.0f} counts lie clearly further out than the model expects.",
+        "{outliers:,.0f} of {rows:,.0f} counts {outliers:lies|lie} clearly further out than the "
+        "model expects.",
         outliers=result.diagnostic("outliers"),
         rows=result.diagnostic("observations"),
     )
@@ -34,7 +35,7 @@ def draw_fitted(ctx: Context, result: Result) -> Content:
         "In a district's week, the model is off by {error:.0%} of the cases on average.",
         error=(fitted["cases"] - fitted["fitted"]).abs().sum() / fitted["cases"].sum(),
     )
-    chart = figures.observed_against_fitted(fitted, ctx.dataset.regions.names)
+    chart = figures.observed_against_fitted(fitted, ctx.region_names)
     return Content(headline, chart=chart)
 
 
@@ -44,7 +45,8 @@ def draw_rootogram(ctx: Context, result: Result) -> Content:
     if table["observed"].sum() < _FEWEST_SMALL_COUNTS:
         return Content(tr("This check is for small counts, and these data have hardly any."))
     headline = tr(
-        "{observed:,.0f} counts are zero, and the model expects {expected:,.0f}.",
+        "{observed:,.0f} {observed:count is|counts are} zero, and the model expects "
+        "{expected:,.0f}.",
         observed=table["observed"].iloc[0],
         expected=table["expected"].iloc[0],
     )

@@ -25,7 +25,7 @@ def _details(effects: pd.DataFrame) -> Table:
         Column("start", tr("From"), "medium"),
         Column("end", tr("To"), "medium"),
         Column("cases", tr("Cases"), ",.0f", count="cases"),
-        Column("estimate", tr("Rate ratio"), ".3f", ("lower", "upper")),
+        Column("estimate", tr("Times the cases"), ".3f", ("lower", "upper")),
     ]
     return Table(effects.assign(**ratios), columns)
 

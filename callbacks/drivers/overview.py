@@ -35,7 +35,7 @@ SPAN = Choice(
 def draw_finding(ctx: Context) -> Content:
     result = ctx.fit(spec(ctx).quick())
     if not result.diagnostic("converged"):
-        return Content(tr("The model did not converge."), value=tr("Unclear"))
+        return Content(tr("The model finds no stable answer."), value=tr("Unclear"))
     effects, chosen = district_effects(result, "a"), selected(ctx, result)
     if texts.has_vanished(effects):
         return Content(
@@ -60,16 +60,17 @@ def draw_why(ctx: Context, result: Result) -> Content:
         shares = table[table["span"] == span].set_index(["term", "region"])["share"]
         chosen = [(shares["observed"] / shares["population"]).fillna(0).idxmax()]
         place = ctx.region_name(chosen[0])
-        notes.append(tr("This is the district with the highest rate. Select one to explain it."))
+        notes.append(tr("This is the worst-hit district. Select one to explain it."))
     if span == "last_week":
         fitted = fitted[fitted["date"] == fitted["date"].iloc[-1]]
     if fitted.loc[fitted["region"].isin(chosen), "cases"].sum() < FEWEST_CASES:
-        return Content(tr("There are too few cases in {place} to explain its rate.", place=place))
+        return Content(tr("There are too few cases in {place} to explain them.", place=place))
     if span == "last_week" and result["trend"]["incomplete"].iloc[-1]:
         notes.append(
             tr("That week is not fully reported, so districts that report quickly rank higher.")
         )
-    if result["groups"]["population"].isna().all():
+    counts_only = result["groups"]["population"].isna().all()
+    if counts_only:
         notes.append(tr("Without population figures, this compares counts, not rates."))
 
     reference = ctx.region_name(ctx.dataset.regions.nation)
@@ -83,6 +84,8 @@ def draw_why(ctx: Context, result: Result) -> Content:
     clear = pd.Series({term: _is_clear(result, term, chosen) for term in factors.index})
     ages = tuple(age for age in dict.fromkeys(result["groups"]["age"]) if age)
     axis_title = tr("Rate against that in {reference}", reference=reference)
+    if counts_only:
+        axis_title = tr("Cases against those of an average district")
     if ages != available_ages(ctx.dataset):
         axis_title += f" ({labels.ages_covered(ages)})"
     names = {term: labels.term_label(result, term) for term in factors.index}
@@ -91,7 +94,9 @@ def draw_why(ctx: Context, result: Result) -> Content:
         chart=figures.contributions(factors, clear, names, axis_title),
         notes=notes,
         details=[
-            Table(rows, [Column("term", tr("Term")), Column("factor", tr("Rate ratio"), ".3f")])
+            Table(
+                rows, [Column("term", tr("Term")), Column("factor", tr("Times the cases"), ".3f")]
+            )
         ],
     )
 
@@ -161,6 +166,6 @@ FINDING = Panel(
     tile=True,
     link="/drivers",
 )
-WHY = Panel("why", Message("Why the rate differs"), draw_why, how.WHY, height=260, options=[SPAN])
+WHY = Panel("why", Message("Why cases differ here"), draw_why, how.WHY, height=260, options=[SPAN])
 GROUPS = Panel("age-and-sex", Message("Age and sex"), draw_groups, how.GROUPS, height=240)
 BASIS = Panel("drivers-basis", Message("What the model saw"), draw_basis, how.ONSETS, width=12)

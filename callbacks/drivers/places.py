@@ -77,7 +77,7 @@ def _draw_map(ctx: Context, result: Result, term: str) -> Content:
         np.exp(effects["estimate"]),
         Scale.from_breaks(_RATIO_BREAKS, theme.DIVERGING),
         str(_TITLES[term]),
-        unit=tr("Rate ratio"),
+        unit=tr("Times the cases"),
         subtitle=tr(
             "{first:medium} to {last:medium}",
             first=weeks.iloc[-1 if term == "b" else 0],
@@ -110,11 +110,11 @@ def draw_ranking(ctx: Context, result: Result) -> Content:
     if texts.has_vanished(effects):
         return Content(tr("No district differs from comparable ones beyond chance."))
     rows = np.exp(effects[_BOUNDED]).assign(outbreak=effects["outbreak"]).reset_index()
-    rows = rows.assign(rank=rows.index + 1, name=ctx.dataset.regions.names(rows["region"]))
+    rows = rows.assign(rank=rows.index + 1, name=ctx.region_names(rows["region"]))
     columns = [
         Column("rank", tr("Rank")),
         Column("name", tr("District")),
-        Column("estimate", tr("Rate ratio"), ".2f", ("lower", "upper")),
+        Column("estimate", tr("Times the cases"), ".2f", ("lower", "upper")),
     ]
     if rows["outbreak"].notna().any():
         rows["outbreak"] = [
@@ -137,7 +137,9 @@ def draw_social_space(ctx: Context, result: Result) -> Content:
         return _absent(ctx, "social")
     regions, ids = ctx.dataset.regions, result["social_space"]["region"]
     states = regions.parents(regions.state_or("nation"), "district")[ids]
-    points = result["social_space"].assign(name=regions.names(ids), state=regions.names(states))
+    points = result["social_space"].assign(
+        name=ctx.region_names(ids), state=ctx.region_names(states)
+    )
     chosen = ids.isin(selected(ctx, result)).to_numpy()
     chart = figures.social_space(points, result["_social_surface"], chosen)
     return Content(texts.social_range(district_effects(result, "social")["estimate"]), chart=chart)

@@ -126,7 +126,7 @@ def _comparison(order: Order, week: pd.Series, others: pd.DataFrame) -> list[lis
     for id_ in wider:
         if (id_,) != view.regions:
             rows.append((order.ctx.region_name(id_), incidence.week_of(dataset, [id_], view.day)))
-    rows += [(regions.name(id_), figures) for id_, figures in others.iterrows()]
+    rows += [(order.ctx.region_name(id_), figures) for id_, figures in others.iterrows()]
     header = [tr("Region"), tr("Cases"), tr("Incidence"), tr("Trend")]
     table = [header, *([name, *_week_texts(order, figures)] for name, figures in rows)]
     return table if dataset.has("population") else [[*row[:2], row[3]] for row in table]

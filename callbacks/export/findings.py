@@ -63,7 +63,7 @@ def _draw(order: Order, panel: Panel) -> Content | str:
     try:
         return panel.draw(order.ctx)
     except InputError as error:
-        return str(error)
+        return str(error.message)
     except CancelledError:
         raise
     except Exception as error:

@@ -75,7 +75,7 @@ def _answer(what: str, make: Callable[[Order], File | dict[str, Any]]) -> Any:
         try:
             made = make(Order(what, query))
         except InputError as error:
-            return {"error": str(error)}
+            return {"error": str(error.message)}
         except Exception as error:
             log.exception("An export failed.")
             return {"error": tr("That did not work ({reason}).", reason=type(error).__name__)}

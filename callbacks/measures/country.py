@@ -132,7 +132,7 @@ def _areas(ctx: Context) -> dict[str, str]:
     states = regions.ids("state") if "state" in regions.levels else []
     larger = [id_ for id_ in states if id_ not in regions.ids()]
     return {
-        id_: ctx.region_name(id_) for id_ in [regions.nation, *sorted(larger, key=regions.name)]
+        id_: ctx.region_name(id_) for id_ in [regions.nation, *sorted(larger, key=ctx.region_name)]
     }
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from covdash.callbacks.measures.settings import outbreaks, spec_of, write_outbreaks
-from covdash.data.measures import Measure, measures_of
+from covdash.data.measures import TURN, Measure, measures_of
 from covdash.errors import InputError
 from covdash.figures.table import Column, Table
 from covdash.i18n import Message, tr
@@ -50,14 +50,15 @@ def draw_suggestions(ctx: Context) -> Content:
     more = [Action(tr("Calendar and outbreaks"), {"page": "measures/dates"})]
     if found.empty:
         hint = tr("Known measures of single states and districts can be added from the calendar.")
-        return Content(headline, text=[hint], actions=more)
+        known = measures_of(ctx.dataset, "calendar")
+        return Content(headline, text=[hint] if known else [], actions=more)
     rows = []
     for row in found.itertuples():
         day = row.date.date()
         if row.kind == OUTBREAK:
             action = Action(tr("Set apart"), _with_outbreak(ctx, day))
         else:
-            measure = Measure(day, tr("Turn in the data"), _enclosing(ctx))
+            measure = Measure(day, TURN, _enclosing(ctx))
             action = Action(tr("Add date"), _with_measure(ctx, measure))
         rows.append((day, texts.suggestion(row), action))
     columns = [Column("date", tr("Date"), "medium"), Column("what", tr("What the data show"))]
@@ -86,11 +87,19 @@ def draw_calendar(ctx: Context) -> Content:
         presets.append(Action(tr("Use the paper's dates"), ctx.with_measures(paper)))
     if view.measures != measures_of(dataset):
         presets.append(Action(tr("Back to the dataset's dates"), {"npi": None}))
+    if not measures_of(dataset, "calendar"):
+        hint = tr(
+            "Enter your own dates in the sidebar, or add a file of measures on the Data page."
+        )
+        return Content(
+            tr("This dataset has no calendar of measures."), text=[hint], actions=presets
+        )
     if not rows:
-        headline = tr("The calendar has no further dates for all of {place}.", place=ctx.place)
+        headline = tr(
+            "The calendar has no further dates for {place} in this window.", place=ctx.place
+        )
         hint = tr("It lists the measures of single states and districts. Select one to see them.")
-        known = measures_of(dataset, "calendar")
-        return Content(headline, text=[hint] if known else [], actions=presets)
+        return Content(headline, text=[] if _enclosing(ctx) else [hint], actions=presets)
     columns = [
         Column("date", tr("Date"), "medium"),
         Column("where", tr("Holds in")),
@@ -106,8 +115,8 @@ def draw_calendar(ctx: Context) -> Content:
 
 
 def draw_outbreaks(ctx: Context) -> Content:
-    chosen = outbreaks(ctx)
-    field = Field("day", tr("First day of the surge"), hint=tr("Like {day}", day=str(ctx.view.day)))
+    chosen, window = outbreaks(ctx), (str(ctx.view.start), str(ctx.view.end))
+    field = Field("day", tr("First day of the surge"), "date", str(ctx.view.day), span=window)
     form = Form("add-outbreak", [field], tr("Set apart"))
     if not chosen:
         return Content(

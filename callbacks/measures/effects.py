@@ -105,9 +105,18 @@ def draw_changes(ctx: Context) -> Content:
     place, first = next(iter(fits.items()))
     if all(fit["changes"].empty for fit in fits.values()):
         return Content(texts.changes(first, place, name_on))
+    headline = (
+        texts.changes_compared(fits) if len(fits) > 1 else texts.changes(first, place, name_on)
+    )
+    dates = [measure for measure in ctx.view.measures if ctx.in_force(measure)]
+    turns = [measure.date for measure in dates if measure.is_turn]
+    notes = [texts.read_off_the_curve(turns)] if turns else []
+    if turns and len(turns) == len(dates):
+        headline, notes = texts.only_turns(), []
     return Content(
-        texts.changes_compared(fits) if len(fits) > 1 else texts.changes(first, place, name_on),
+        headline,
         chart=figures.changes(fits, name_on),
+        notes=notes,
         details=[tables.change_table(fits, name_on)],
     )
 

@@ -14,8 +14,13 @@ from covdash.ui.texts import alerts as texts
 _CHARTED_DAYS, _CHARTED_WEEKS = 42, 26
 
 
+def named(ctx: Context, rows: pd.DataFrame) -> pd.DataFrame:
+    """With the regions' names in the reader's language."""
+    return rows.assign(name=ctx.region_names(rows["region"]))
+
+
 def in_selection(ctx: Context, rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["region"].isin(ctx.dataset.regions.members(ctx.view.regions))]
+    return named(ctx, rows[rows["region"].isin(ctx.dataset.regions.members(ctx.view.regions))])
 
 
 def still_coming(ctx: Context, alerts: pd.DataFrame) -> pd.DataFrame:
@@ -24,12 +29,12 @@ def still_coming(ctx: Context, alerts: pd.DataFrame) -> pd.DataFrame:
     if not dataset.complete_until <= today(ctx) < dataset.last_date:
         return alerts.head(0)
     latest = ctx.fit(alerts_spec(ctx, dataset.last_date))["alerts"]
-    return latest[~latest["region"].isin(alerts["region"])]
+    return named(ctx, latest[~latest["region"].isin(alerts["region"])])
 
 
 def draw_list(ctx: Context) -> Content:
     result = ctx.fit(alerts_spec(ctx))
-    unusual = result["regions"][result["regions"]["status"] != QUIET]
+    unusual = named(ctx, result["regions"][result["regions"]["status"] != QUIET])
     notes: list[str | Message] = list(result.warnings)
     actions, last = [], ctx.dataset.last_date
     if len(coming := still_coming(ctx, result["alerts"])):
@@ -38,7 +43,7 @@ def draw_list(ctx: Context) -> Content:
             Action(tr("Go to {day:day}", day=last), {"end": str(last), "date": str(last)})
         )
     return Content(
-        texts.count(result["alerts"], today(ctx)),
+        texts.count(named(ctx, result["alerts"]), today(ctx)),
         table=figures.ranked(unusual) if len(unusual) else None,
         notes=notes,
         details=[figures.statistics(unusual)] if len(unusual) else [],

@@ -28,10 +28,11 @@ def _questions(ctx: Context) -> dict[str, str]:
     """A cut, or any measure that lies far enough inside the window to be moved and judged."""
     view = ctx.view
     judged = flags.last_judged(min(view.end, ctx.dataset.complete_until), ctx.dataset.step_days)
+    real = {measure.date for measure in view.measures if not measure.is_turn}
     movable = {
         str(day): tr("Earlier: {measure}", measure=label)
         for day, label in measure_choices(ctx).items()
-        if day + timedelta(round(ctx.get(DELAY))) <= judged
+        if day in real and day + timedelta(round(ctx.get(DELAY))) <= judged
     }
     return {_CUT: tr("Contacts are cut"), **movable}
 

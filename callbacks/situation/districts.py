@@ -36,6 +36,8 @@ def draw_table(ctx: Context) -> Content:
         Column("r", "R", ".2f"),
         Column("rank", tr("Hot-spot rank"), ".0f"),
     ]
+    if not dataset.has("population"):
+        columns = [column for column in columns if column.key != "incidence"]
     table = Table(rows, columns, region="region", searchable=True)
     if hot.empty:
         return Content(
@@ -45,7 +47,7 @@ def draw_table(ctx: Context) -> Content:
         "Hot spots in the week to {day:day}: {count}, led by {names}.",
         day=day,
         count=len(hot),
-        names=dataset.regions.names(hot.index[:3]),
+        names=ctx.region_names(hot.index[:3]),
     )
     return Content(sentence, table=table)
 

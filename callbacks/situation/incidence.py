@@ -74,7 +74,8 @@ def draw_trend(ctx: Context) -> Content:
 def draw_curve(ctx: Context) -> Content:
     dataset, view = ctx.dataset, ctx.view
     cases = dataset.series(view.regions, view.start, view.end)
-    sums = incidence.weekly_sums(dataset, view.regions).loc[cases.index]
+    whole_weeks = cases.index[7 // dataset.step_days - 1 :]
+    sums = incidence.weekly_sums(dataset, view.regions).loc[whole_weeks]
     daily = dataset.step_days == 1
     chart = Chart.over_time(tr("Cases per day") if daily else tr("Cases per week"), y_format=",.0f")
     chart.columns(cases.index, cases, tr("Reported"))

@@ -81,7 +81,7 @@ def _highlight(ctx: Context, chart: Chart, period: pd.Series, *, compact: bool =
 
 def draw_finding(ctx: Context) -> Content:
     result, period = _fitted(ctx, _period_on_map(ctx))
-    return Content(texts.finding(result, period), value=texts.advice_label(period))
+    return Content(texts.advice(result, period), value=texts.advice_label(period))
 
 
 def draw_compact(ctx: Context) -> Content:

@@ -41,7 +41,7 @@ def draw_links(ctx: Context) -> Content:
     chosen = ctx.dataset.regions.members(ctx.view.regions, "district")
     data = ecm_maps.links(weights, chosen, label(name))
     outside = data.values.drop(chosen)
-    heaviest = ctx.dataset.regions.name(outside.idxmax()) if len(outside) else ""
+    heaviest = ctx.region_name(outside.idxmax()) if len(outside) else ""
     return Content(texts.links(outside, heaviest, ctx.district_place), map=data)
 
 
@@ -59,7 +59,7 @@ def draw_summary(ctx: Context) -> Content:
         tr(
             "Islands in '{matrix}': {names} ({count} in all).",
             matrix=label(name),
-            names=dataset.regions.names(weights.islands[:_ISLANDS_NAMED]),
+            names=ctx.region_names(weights.islands[:_ISLANDS_NAMED]),
             count=len(weights.islands),
         )
         for name, weights in built.items()

@@ -69,7 +69,7 @@ def draw_hot_spot_list(ctx: Context) -> Content:
     spots, notes = _spots(ctx)
     inside = spots["region"].isin(ctx.dataset.regions.members(estimated_on(ctx), "district"))
     hot = spots[spots["hot"] & inside]
-    names = ctx.dataset.regions.names(hot["region"])
+    names = ctx.region_names(hot["region"])
     return Content(
         texts.hot_spots(hot, names, ctx.view.day),
         table=ecm_tables.hot_spots(hot, names) if names else None,
@@ -88,8 +88,8 @@ def draw_contributors(ctx: Context) -> Content:
     result = ctx.fit(spec_of(ctx))
     table = contributors(ctx.dataset, result, ctx.view.regions, ctx.view.day)
     table = table.head(_MOST_CONTRIBUTORS)
-    table = table.assign(name=ctx.dataset.regions.names(table["neighbour"]))
-    unclear = not result["combined"]["lower"].iloc[0] > 0
+    table = table.assign(name=ctx.region_names(table["neighbour"]))
+    unclear = len(table) > 1 and not result["combined"]["lower"].iloc[0] > 0
     return Content(
         texts.contributors(table, ctx.district_place, ctx.view.day),
         chart=charts.contributors(table) if len(table) else None,

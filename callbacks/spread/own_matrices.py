@@ -73,7 +73,9 @@ def upload_matrix(ctx: Context, fields: Mapping[str, str], files: Sequence[Path]
     links = read_weights(ctx.dataset, files[0], reading, both_ways=both_ways)
     name = fields.get("name", "").strip() or files[0].stem[: matrices.LONGEST_NAME].lstrip("()-")
     saved = matrices.save(ctx.dataset, name, links)
-    done = tr("Saved '{name}' with {count:,} links.", name=label(saved), count=len(links))
+    done = tr(
+        "Saved '{name}' with {count:,} {count:link|links}.", name=label(saved), count=len(links)
+    )
     return Outcome(" ".join([done, *map(str, reading.notes)]), _use(ctx, fields, saved))
 
 
@@ -95,7 +97,7 @@ def cut_matrix(ctx: Context, fields: Mapping[str, str], _files: Sequence[Path]) 
     source = chosen_matrices(ctx).get(fields.get("role", ""), NONE)
     saved = save_cut(ctx.dataset, source, ctx.view.regions, fields.get("name", ""))
     count = matrices.describe(ctx.dataset, saved).links
-    done = tr("Saved '{name}' with {count:,} links.", name=label(saved), count=count)
+    done = tr("Saved '{name}' with {count:,} {count:link|links}.", name=label(saved), count=count)
     return Outcome(done, _use(ctx, fields, saved))
 
 

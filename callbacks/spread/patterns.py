@@ -34,7 +34,7 @@ def draw_residuals(ctx: Context) -> Content:
         tr(
             "On {day:day}, all cases so far lie furthest above their long-run level in {names}.",
             day=day,
-            names=ctx.dataset.regions.names(data.marked),
+            names=ctx.region_names(data.marked),
         ),
         map=data,
         notes=[tr("These are hot spots only early in a first wave. Later, use the hot-spot list.")],

@@ -25,10 +25,10 @@ def open_dataset(name: str | None = None) -> Dataset:
     if not store.exists(name):
         raise InputError(
             "There is no dataset '{name}' on this computer; it has {names}. Get one on the Data "
-            "page, or with covdash download or covdash import.",
+            "page.",
             name=name,
             names=dataset_names(),
-        )
+        ).or_flags("covdash download or covdash import")
     return store.load(name)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from covdash.data.dataset import Dataset
+from covdash.data.measures import LOW, PEAK
 from covdash.data.meta import Meta
 
 _LONGEST_WINDOW_DAYS = 400
@@ -87,10 +88,10 @@ def _turning_points(dataset: Dataset, start: date, end: date) -> dict[str, str]:
         high, low = (i if value > curve[high] else high), (i if value < curve[low] else low)
         # An extreme is a turn once the curve has left it far enough behind.
         if heading >= 0 and curve[high] - value >= np.log(_TURN_FACTOR):
-            turns[days[high]] = "Peak of the curve" if heading else ""
+            turns[days[high]] = PEAK if heading else ""
             heading, low = -1, i
         elif heading <= 0 and value - curve[low] >= np.log(_TURN_FACTOR):
-            turns[days[low]] = "Low of the curve" if heading else ""
+            turns[days[low]] = LOW if heading else ""
             heading, high = 1, i
     kept, previous = {}, start
     for day, name in turns.items():

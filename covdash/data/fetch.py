@@ -48,10 +48,10 @@ def fetch(
             if not waits or not _may_pass(error):
                 raise InputError(
                     "Could not download {url} ({reason}). Check the connection and try again, or "
-                    "use an offline mirror with --from.",
+                    "use an offline mirror.",
                     url=url,
                     reason=str(getattr(error, "reason", error)),
-                ) from None
+                ).or_flags("--from FOLDER") from None
         time.sleep(waits.pop(0))
 
 

@@ -114,8 +114,6 @@ def missing(name: str) -> MissingLayerError:
     if layer.flag is None:
         return MissingLayerError("This dataset lacks a layer: {layer}.", layer=layer.label)
     return MissingLayerError(
-        "This dataset lacks a layer: {layer}. Add it on the Data page, or with "
-        "covdash import {flag}.",
+        "This dataset lacks a layer: {layer}. Add it on the Data page.",
         layer=layer.label,
-        flag=layer.flag,
-    )
+    ).or_flags(f"covdash import {layer.flag}")

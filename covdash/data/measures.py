@@ -9,12 +9,19 @@ import pandas as pd
 
 from covdash.data.dataset import Dataset
 
+PEAK, LOW, TURN = "Peak of the curve", "Low of the curve", "Turn in the data"
+
 
 @dataclass(frozen=True)
 class Measure:
     date: date
     name: str = ""
     region: str | None = None  # None: everywhere
+
+    @property
+    def is_turn(self) -> bool:
+        """Whether the date was read off the curve, and so is no intervention."""
+        return self.name in (PEAK, LOW, TURN)
 
     def applies_to(self, dataset: Dataset, selection: Sequence[str]) -> bool:
         """Whether the measure holds in the whole of a selection."""

@@ -28,7 +28,7 @@ class Finding:
 
 def summary(dataset: Dataset) -> Message:
     return Message(
-        "{name}: {cases:,} cases in {regions:,} regions, from {first} to {last}.",
+        "{name}: {cases:,} cases in {regions:,} {regions:region|regions}, from {first} to {last}.",
         name=dataset.name,
         cases=dataset.table("cases")["cases"].sum(),
         regions=len(dataset.regions.ids()),

@@ -72,6 +72,7 @@ def axis(title: str = "", **properties: Any) -> dict[str, Any]:
         "linecolor": theme.OBSERVED,
         "zeroline": False,
         "automargin": True,
+        "labelalias": {"+0%": "0%"},
     }
     return _merge(themed, properties)
 
@@ -274,8 +275,13 @@ class Chart:
 
     def mark_incomplete(self, complete_until: date, last_date: date) -> Self:
         """Shade the days that still wait for reports, if the chart's data reach them."""
-        ends = [max(filter(None, t["x"]), default="") for t in self.traces if t.get("x")]
-        if complete_until < last_date and str(max(ends, default="")) > complete_until.isoformat():
+        drawn = (
+            day
+            for trace in self.traces
+            for day, value in zip(trace.get("x", ()), trace.get("y", ()), strict=False)
+            if day and value is not None
+        )
+        if complete_until < last_date and str(max(drawn, default="")) > complete_until.isoformat():
             last = last_date + timedelta(1)
             self.shade(complete_until, last, tr("Reports incomplete"), colour=theme.SERIES[1])
         return self

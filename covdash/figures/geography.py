@@ -1,12 +1,14 @@
 """A level's outlines as SVG paths, which the browser fetches once and keeps."""
 
 import json
+from collections.abc import Iterable
 
 import numpy as np
 import shapely
 
 from covdash import __version__
 from covdash.data.dataset import Dataset
+from covdash.data.store import BUILT_IN
 from covdash.i18n import current_language, translate
 from covdash.spatial import outlines
 
@@ -20,10 +22,13 @@ def geography_url(dataset: Dataset) -> str:
     return f"/geography/{dataset.name}/{revision}/{current_language()}"
 
 
-def region_names(dataset: Dataset, ids: list[str]) -> list[str]:
-    """Names for a reader: only the nation's has a translation."""
-    regions = dataset.regions
-    return [translate(regions.name(i)) if i == regions.nation else regions.name(i) for i in ids]
+def region_names(dataset: Dataset, ids: Iterable[str]) -> list[str]:
+    """Names for a reader. Those from the user's files stay as typed, except for the nation's."""
+    regions, built_in = dataset.regions, dataset.name in BUILT_IN
+    return [
+        translate(regions.name(id_)) if built_in or id_ == regions.nation else regions.name(id_)
+        for id_ in ids
+    ]
 
 
 def geography_json(dataset: Dataset, level: str) -> bytes:

@@ -11,7 +11,7 @@ _FLAGS = {
     flags.NO_CASES: Message("No cases"),
     flags.FEW_CASES: Message("Too few cases"),
     flags.TOO_RECENT: Message("Too early to tell"),
-    flags.NOT_CONVERGED: Message("Not converged"),
+    flags.NOT_CONVERGED: Message("No stable answer"),
     flags.POOR_FIT: Message("No steady trend"),
 }
 _TERMS = {

@@ -37,7 +37,7 @@ def variogram(
         bins["semivariance"],
         tr("All districts"),
         marker={"color": theme.MUTED, "opacity": 0.7, "size": size.round(1).tolist()},
-        text=[tr("{count:,} pairs", count=count) for count in bins["pairs"]],
+        text=[tr("{count:,} {count:pair|pairs}", count=count) for count in bins["pairs"]],
         hovertemplate="%{x} km: %{y}<br>%{text}<extra></extra>",
     )
     if row["flag"] in _WEAK:
@@ -60,8 +60,19 @@ def variogram(
         )
     if bins["distance_km"].iloc[0] <= row["length_km"] <= cutoff_km:
         label = tr("Correlation length {length:,.0f} km", length=row["length_km"])
-        chart.rule(x=row["length_km"], label=label, colour=theme.ACCENT)
+        chart.rule(x=row["length_km"], colour=theme.ACCENT)
+        _caption(chart, f"┆ {label}", "left", theme.ACCENT)
     return chart
+
+
+def _caption(chart: Chart, text: str, side: str, colour: str) -> None:
+    """A key above the plot, where it covers no point."""
+    corner = {"xref": "paper", "yref": "paper", "x": int(side == "right"), "y": 1}
+    anchors = {"xanchor": side, "yanchor": "bottom"}
+    font = {"size": 11, "color": colour}
+    chart.style(margin={"t": 18}).layout["annotations"].append(
+        {"text": literal(text), "showarrow": False, "font": font, **corner, **anchors}
+    )
 
 
 def add_own(chart: Chart, own: pd.DataFrame, place: str, *, compact: bool = False) -> Chart:
@@ -74,11 +85,7 @@ def add_own(chart: Chart, own: pd.DataFrame, place: str, *, compact: bool = Fals
     symbols = np.where(own["semivariance"] > ceiling, "triangle-up-open", "diamond-open").tolist()
     name = tr("{place} against the others", place=place)
     if compact:
-        font = {"size": 11, "color": theme.SERIES[4]}
-        corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "bottom"}
-        chart.style(margin={"t": 16}).layout["annotations"].append(
-            {"text": f"◇ {literal(name)}", "showarrow": False, "font": font, **corner}
-        )
+        _caption(chart, f"◇ {name}", "right", theme.SERIES[4])
     return chart.points(
         own["distance_km"],
         own["semivariance"].clip(upper=ceiling),

@@ -25,9 +25,12 @@ def format_value(value: Any, style: str = "") -> str:
 
     Numbers take Python's format specs (``.1f``, ``,.0f``, ``+.0%``). Dates take ``day``
     (23 March), ``short`` (23 Mar), ``medium`` (23 Mar 2020) or nothing (23 March 2020).
-    A list becomes "a, b and c".
+    A list becomes "a, b and c". The style ``case|cases`` writes the word that fits a count.
     """
     language = current_language()
+    if "|" in style:
+        one, other = style.split("|")
+        return one if value is not None and 0.5 < abs(value) < 1.5 else other
     if value is None or value != value:
         return MISSING
     if isinstance(value, date):
@@ -48,7 +51,8 @@ def _format_number(number: Real, style: str, language: str) -> str:
     if math.isinf(number):
         return "\u221e" if float(number) > 0 else "\u2212\u221e"
     text = format(number, style or ("d" if isinstance(number, Integral) else "g"))
-    if text[0] == "-":
-        rounds_to_zero = not any(digit in text for digit in "123456789")
-        text = text[1:] if rounds_to_zero else "\u2212" + text[1:]
+    if not any(digit in text for digit in "123456789"):
+        text = text.lstrip("+-")
+    elif text[0] == "-":
+        text = "\u2212" + text[1:]
     return text.translate(_GERMAN_DIGITS) if language == "de" else text

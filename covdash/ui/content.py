@@ -35,10 +35,12 @@ class Field:
 
     key: str
     label: str
-    kind: Literal["text", "select", "radio", "file", "files", "hidden"] = "text"
+    kind: Literal["text", "date", "select", "radio", "file", "files", "hidden"] = "text"
     value: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)
     hint: str = ""
+    # The first and the last day that a date's calendar offers.
+    span: tuple[str, str] | None = None
     # The browser does not even send a larger file.
     limit_bytes: int | None = None
 

@@ -1,6 +1,6 @@
 """What a panel draws from: the view, and fits that arrive when they are ready."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -83,7 +83,7 @@ class Context:
         return self.in_words(list(dict.fromkeys(whole)))
 
     def in_words(self, ids: Sequence[str]) -> str:
-        names = self.dataset.regions.names(ids)
+        names = self.region_names(ids)
         if not names:
             return self.region_name(self.dataset.regions.nation)
         if len(names) <= 2:
@@ -91,7 +91,10 @@ class Context:
         return tr("{name} and {others} others", name=names[0], others=len(names) - 1)
 
     def region_name(self, id_: str) -> str:
-        return region_names(self.dataset, [id_])[0]
+        return self.region_names([id_])[0]
+
+    def region_names(self, ids: Iterable[str]) -> list[str]:
+        return region_names(self.dataset, ids)
 
     def scope(self, regions: Sequence[str] | None = None) -> dict[str, Any]:
         """The fields that all specs share, for the selection or for ``regions``."""
@@ -120,7 +123,7 @@ class Context:
         own = self.dataset.prepared(
             "measure names", lambda: {m.name for g in groups for m in measures_of(self.dataset, g)}
         )
-        return translate(measure.name) if measure.name in own else measure.name
+        return translate(measure.name) if measure.is_turn or measure.name in own else measure.name
 
     def in_force(self, measure: Measure) -> bool:
         """Whether a measure starts a period for the selection, inside the window."""

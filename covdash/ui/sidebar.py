@@ -43,7 +43,7 @@ def _search_list(ctx: Context) -> list[dict[str, str]]:
     labels: dict[str, str] = {}
     for level in regions.levels[:-1]:
         for id_ in regions.ids(level):
-            name = regions.name(id_)
+            name = ctx.region_name(id_)
             labels.setdefault(id_, tr("{name} (state)", name=name) if level == "state" else name)
     by_name = sorted(labels.items(), key=lambda item: item[1].casefold())
     return [{"value": id_, "label": label} for id_, label in by_name]
@@ -95,7 +95,7 @@ def _measure_row(ctx: Context, row: int, measure: Measure) -> Component:
         button(tr("Delete measure {number}", number=number), "npi-delete", row, look="icon cross"),
     ]  # fmt: skip
     if ctx.in_force(measure):
-        return html.Li(parts)
+        return html.Li(parts, title=ctx.measure_name(measure))
     return html.Li(parts, className="idle", title=tr("Outside the window or the selection"))
 
 

@@ -85,10 +85,10 @@ def read_pings(
         if absent := [role for role in roles if role not in file.columns]:
             raise InputError(
                 "{file} has no column for {roles}. Pings need the columns device, time, latitude "
-                "and longitude: rename them, or name each with --column ROLE=HEADER.",
+                "and longitude. Rename them.",
                 file=path.name,
                 roles=absent,
-            )
+            ).or_flags("--column ROLE=HEADER")
         counts = _load(database, file.on_own_clock("time"), raster, cells, seen)
         if not cells.rows:
             raise degrees.nothing_usable(path, counts)

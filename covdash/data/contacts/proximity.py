@@ -71,20 +71,18 @@ def read_proximity(
         if absent := [role for role in list(roles)[:3] if role not in file.columns]:
             raise InputError(
                 "{file} has no column for {roles}. Proximity records need the columns time, "
-                "device and other-device, and may have distance: rename them, or name each with "
-                "--column ROLE=HEADER.",
+                "device and other-device, and may have distance. Rename them.",
                 file=path.name,
                 roles=absent,
-            )
+            ).or_flags("--column ROLE=HEADER")
         counts = _load(database, file, steps, limit, seen, met)
         if not seen.rows:
             step = f"SELECT max(({file.number('time')} < 1e8)::INT) FROM {file.source}"
             if steps is None and count(database, step):
                 raise InputError(
-                    "{file} counts time in steps. Add a file with each step's date and time: "
-                    "--proximity-times FILE.",
+                    "{file} counts time in steps. Add a file with each step's date and time.",
                     file=path.name,
-                )
+                ).or_flags("--proximity-times FILE")
             raise degrees.nothing_usable(path, counts)
         reduced = degrees.summarise(degrees.count_degrees(database, seen, met, []), counts, zone)
     rule = Message("A contact is a pair at most {metres} m apart.", metres=limit)

@@ -118,13 +118,11 @@ class Upload:
 
     def lacks(self, role: str) -> InputError:
         return InputError(
-            "{file}: no column was recognised as '{role}'. Choose one on the Data page, or with "
-            "--column {key}=HEADER. The file has {headers}.",
+            "{file}: no column was recognised as '{role}'. Choose one of {headers}.",
             file=self.reading.file,
             role=ROLES.get(role, role),
-            key=role,
             headers=self.headers[:30],
-        )
+        ).or_flags(f"--column {role}=HEADER")
 
     def find(self, labels: Iterable[str], matcher: RegionMatcher, level: str | None) -> Matches:
         """Match labels, the user's own matches first. Labels that say "unknown" are skipped."""
@@ -155,14 +153,12 @@ class Upload:
             )
         for label, ids in matches.ambiguous.items():
             text = Message(
-                "{file}: '{label}' is ambiguous: it fits {regions}. Match it by hand on the Data "
-                'page, or with --match "{label}={id}".',
+                "{file}: '{label}' is ambiguous: it fits {regions}. Match it by hand.",
                 file=self.reading.file,
                 label=label,
                 regions=[f"{matcher.names[id_]} = {id_}" for id_ in ids],
-                id=ids[0],
             )
-            raise AmbiguousRegionError(text)
+            raise AmbiguousRegionError(text).or_flags(f'--match "{label}={ids[0]}"')
 
     def identify(
         self, labels: pd.Series, names: pd.Series | None, matcher: RegionMatcher, level: str | None

@@ -34,9 +34,8 @@ def choose_source(dataset: Dataset, wanted: str | None) -> str:
     if not sources_of(dataset):
         raise MissingLayerError(
             "This dataset has no contact data. Add pings, proximity records or a ready contact "
-            "index on the Data page, or with covdash import --pings, --proximity or "
-            "--contact-index."
-        )
+            "index on the Data page."
+        ).or_flags("covdash import --pings, --proximity or --contact-index")
     return wanted or sources_of(dataset)[0]
 
 

@@ -102,10 +102,10 @@ def _lacking(dataset: Dataset, spec: SurveysSpec) -> Iterator[Message]:
     if not dataset.has("survey"):
         yield Message(
             "This dataset has no contact survey from during the epidemic, so fortnights take the "
-            "place of its waves. Add one on the Data page, or with covdash import --survey."
+            "place of its waves. Add one on the Data page."
         )
     elif not dataset.has("baseline_survey"):
         yield Message(
             "Without a survey from before the epidemic, such as POLYMOD, the fall in contacts is "
-            "unknown. Add one on the Data page, or with covdash import --survey."
+            "unknown. Add one on the Data page."
         )

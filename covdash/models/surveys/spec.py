@@ -67,8 +67,8 @@ class SurveysSpec(Spec):
         if not has_data(dataset):
             raise MissingLayerError(
                 "This dataset has no contact survey and no mobility data. Add them on the Data "
-                "page, or with covdash import --survey or --mobility."
-            )
+                "page."
+            ).or_flags("covdash import --survey or --mobility")
         if self.r == "published":
             dataset.require("official_r")
         if unknown := [name for name in self.weight_by if name not in MARGINS]:

@@ -92,8 +92,8 @@ def lead(result: Result, place: str) -> str:
             **values,
         )
     return tr(
-        "In {place}, R followed the index about {days:.0f} days later ({lower:.0f} to {upper:.0f}; "
-        "correlation {correlation:.2f}).",
+        "In {place}, R followed the index about {days:.0f} {days:day|days} later ({lower:.0f} to "
+        "{upper:.0f}; correlation {correlation:.2f}).",
         **values,
     )
 
@@ -104,7 +104,8 @@ def lead_caveats(result: Result) -> list[str]:
         return []
     return [
         tr(
-            "The lead rests on the window's first two weeks. Without them it is {days:.0f} days.",
+            "The lead rests on the window's first two weeks. Without them it is {days:.0f} "
+            "{days:day|days}.",
             days=later,
         )
     ]

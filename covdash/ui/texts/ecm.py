@@ -72,7 +72,14 @@ def _overall(total: pd.Series, since: date | None = None) -> str:
             "double theirs.",
             **values,
         )
-    if total["upper"] < 0 and not since:
+    if total["upper"] < 0 and since:
+        return tr(
+            "Since {day:short}, there is no sign of spread: cases are lower ({lower:+.0%} to "
+            "{upper:+.0%}) after linked districts double theirs.",
+            day=since,
+            **values,
+        )
+    if total["upper"] < 0:
         return tr(
             "There is no sign of spread: cases are lower ({lower:+.0%} to {upper:+.0%}) after "
             "linked districts double theirs.",
@@ -133,7 +140,7 @@ def change(result: Result, measure_on: Callable[[date], str]) -> str:
     name = measure_on(day)
     return tr(
         "The clearest change came at {when}: the effect {route} went from {before:+.0%} to "
-        "{after:+.0%}. Chance hardly explains that, but the measure need not be the cause.",
+        "{after:+.0%}. Chance hardly explains that, but the timing does not show a cause.",
         when=tr("{day:day} ({name})", day=day, name=name) if name else tr("{day:day}", day=day),
         route=phrases[row["term"]],
         before=by_period[row["period"] - 1],
@@ -156,8 +163,8 @@ def weekly(result: Result, term: str) -> str:
     above = (rows["lower_99"] > 0).to_numpy()
     if term == "adjustment":
         return tr(
-            "Districts above their long-run level pulled further ahead in {above} of {weeks} "
-            "weeks, and fell back in {below}.",
+            "Districts above their long-run level clearly pulled further ahead in {above} of "
+            "{weeks} weeks, and fell back in {below}.",
             above=above.sum(),
             below=(rows["upper_99"] < 0).sum(),
             weeks=len(rows),

@@ -42,8 +42,8 @@ def value(week: pd.Series) -> str:
 
 def expectation(week: pd.Series, place: str) -> str:
     return tr(
-        "In {place}, expect about {cases:,.0f} cases in the week to {day:day} (90%: {lower:,.0f} "
-        "to {upper:,.0f}).",
+        "In {place}, expect about {cases:,.0f} {cases:case|cases} in the week to {day:day} (90%: "
+        "{lower:,.0f} to {upper:,.0f}).",
         place=place,
         cases=_rounded(week["median"]),
         day=week["date"],
@@ -74,6 +74,8 @@ def direction(week: pd.Series, last: float) -> str:
         return tr("That is very likely less than the last full week's {last:,.0f}.", last=last)
     if week["upper_50"] < last:
         return tr("That is probably less than the last full week's {last:,.0f}.", last=last)
+    if not last:
+        return tr("The last full week had none.")
     return tr("The last full week had {last:,.0f}; it could go either way.", last=last)
 
 
@@ -103,7 +105,8 @@ def record(rows: pd.DataFrame, place: str) -> tuple[str, list[str]]:
     reference = rows["baseline_wis"].sum()
     ratio = rows["wis"].sum() / reference if reference else float("nan")
     held = tr(
-        "In {place}, {held} of {weeks} past forecasts held the outcome in their 90% interval.",
+        "In {place}, {held} of {weeks} past {weeks:forecast|forecasts} held the outcome in their "
+        "90% interval.",
         place=place,
         held=int(rows["coverage_90"].sum()),
         weeks=len(rows),

@@ -40,16 +40,20 @@ HOW_TABLE = Message(
 )
 
 
+def _cases(week: pd.Series) -> str:
+    return tr("{cases:,.0f} {cases:case|cases}", cases=week["cases"])
+
+
 def value(week: pd.Series) -> str:
     if pd.isna(week["incidence"]):
-        return format_value(week["cases"], ",.0f")
+        return _cases(week)
     number = format_value(week["incidence"], ".1f" if week["incidence"] < 10 else ",.0f")
     return tr("{number} per 100,000", number=number)
 
 
 def week_sentence(dataset: Dataset, week: pd.Series, place: str, day: date) -> str:
     day = last_day_of_step(dataset, day)
-    cases = tr("1 case") if week["cases"] == 1 else tr("{cases:,.0f} cases", cases=week["cases"])
+    cases = _cases(week)
     opening = tr("{cases} in {place} in the week to {day:short}", cases=cases, place=place, day=day)
     if day > dataset.complete_until:
         return tr("{opening} so far; reports are still coming in.", opening=opening)
@@ -108,7 +112,9 @@ def trend_sentence(change: pd.Series, day: date) -> str:
 
 def curve_sentence(dataset: Dataset, total: int, sums: pd.Series, place: str) -> str:
     if not total:
-        return tr("{place} reported no cases in this window.", place=place)
+        return tr("No cases were reported in {place} in this window.", place=place)
+    if sums.empty:
+        return tr("Cases in {place}: {total:,} in all.", place=place, total=total)
     return tr(
         "Cases in {place}: {total:,} in all, {most:,.0f} in the worst week (to {day:short}).",
         place=place,

@@ -53,8 +53,8 @@ def own_finding(place: str, effect: pd.Series) -> tuple[str, str]:
         return tr("One outbreak"), _one_outbreak(place, effect)
     if not is_clear(effect):
         return tr("As expected"), tr(
-            "Weekly cases in {place} are in line with comparable districts ({lower:+.0%} to "
-            "{upper:+.0%}).",
+            "Weekly cases in {place} do not clearly differ from comparable districts "
+            "({lower:+.0%} to {upper:+.0%}).",
             place=place,
             **change,
         )

@@ -166,9 +166,12 @@ def onsets(result: Result, place: str) -> str:
         return tr("Too few cases of these days are reported yet. Choose a longer window.")
     total = week["nowcast"].sum()
     values = {"place": place, "first": week["date"].iloc[0], "last": week["date"].iloc[-1]}
+    if total < 0.5:
+        return tr("From {first:short} to {last:short}, no known case began in {place}.", **values)
     if total < week["in_file"].sum() * 1.01 + 1:
         return tr(
-            "From {first:short} to {last:short}, about {total:,.0f} cases began in {place}.",
+            "From {first:short} to {last:short}, about {total:,.0f} {total:case|cases} began in "
+            "{place}.",
             total=_rough(total),
             **values,
         )
@@ -188,8 +191,8 @@ def late_reports(result: Result, place: str) -> str:
     if last["estimate"] < last["reported"] * 1.01 + 0.5:
         return tr("Few or no late reports are expected for {place} in this window.", place=place)
     return tr(
-        "For {day:day}, {reported:,} cases in {place} are in so far. About {estimate:,.0f} "
-        "({lower:,.0f} to {upper:,.0f}) are expected in the end.",
+        "For {day:day}, {reported:,} {reported:case|cases} in {place} {reported:is|are} in so "
+        "far. About {estimate:,.0f} ({lower:,.0f} to {upper:,.0f}) are expected in the end.",
         day=last["date"],
         place=place,
         reported=last["reported"],
@@ -202,8 +205,8 @@ def r_map(day: date, rows: pd.DataFrame) -> str:
     if rows.empty:
         return tr("On {day:day}, no area has enough cases for an R.", day=day)
     return tr(
-        "On {day:day}, {growing:,} of {count:,} areas with enough cases had an R clearly above 1, "
-        "and {shrinking:,} clearly below.",
+        "On {day:day}, {growing:,} of {count:,} {count:area|areas} with enough cases had an R "
+        "clearly above 1, and {shrinking:,} clearly below.",
         day=day,
         growing=int((rows["r7_lower"] > 1).sum()),
         shrinking=int((rows["r7_upper"] < 1).sum()),
@@ -235,7 +238,9 @@ def _weekly_change(place: str, last: date, change: Change) -> str:
             "Down in {place} in the week to {last:short}, against the week before ({range}).",
             **values,
         )
-    return tr("No clear change in {place} in the week to {last:short} ({range}).", **values)
+    return tr(
+        "In {place}, the change in the week to {last:short} could be chance ({range}).", **values
+    )
 
 
 def _rough(count: float) -> float:

@@ -49,8 +49,8 @@ def no_number(flag: str, place: str) -> str:
     if flag != flags.FEW_CASES:
         return seird.no_number(flag, place)
     return tr(
-        "{place} has too few cases for a projection. Add neighbouring districts, or show the cases "
-        "of a wider area.",
+        "There are too few cases in {place} for a projection. Add neighbouring districts, or show "
+        "the cases of a wider area.",
         place=place,
     )
 
@@ -89,13 +89,13 @@ def averted(result: Result, area: str, places: Mapping[str, str]) -> str:
     if lower > 0:
         text = tr(
             "{condition}, the model projects {cases:,.0f} ({lower:,.0f} to {upper:,.0f}) fewer "
-            "cases in {place}, or {share}.",
+            "{cases:case|cases} in {place}, or {share}.",
             **values, cases=cases, lower=lower, upper=upper,
         )  # fmt: skip
     elif upper < 0:
         text = tr(
             "{condition}, the model projects {cases:,.0f} ({lower:,.0f} to {upper:,.0f}) more "
-            "cases in {place}, or {share}.",
+            "{cases:case|cases} in {place}, or {share}.",
             **values, cases=-cases, lower=-upper, upper=-lower,
         )  # fmt: skip
     else:

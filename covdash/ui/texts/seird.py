@@ -25,7 +25,7 @@ def _numbers(row: Any) -> dict[str, float]:
 
 def no_number(flag: str, place: str) -> str:
     if flag == flags.NOT_CONVERGED:
-        return tr("The fit for {place} did not converge. Try fewer NPI dates.", place=place)
+        return tr("The model finds no stable answer for {place}. Try fewer NPI dates.", place=place)
     if flag == flags.POOR_FIT:
         return tr(
             "The cases of {place} turn where there is no NPI date. Add the dates that the Measures "
@@ -34,7 +34,9 @@ def no_number(flag: str, place: str) -> str:
         )
     if flag == flags.TOO_RECENT:
         return tr("It is too early to tell R in {place}.", place=place)
-    return tr("{place} has too few cases to estimate R. Add neighbouring districts.", place=place)
+    return tr(
+        "There are too few cases in {place} to estimate R. Add neighbouring districts.", place=place
+    )
 
 
 def _latest(result: Result) -> pd.Series:
@@ -52,24 +54,34 @@ def finding(result: Result, place: str) -> tuple[str, str]:
     values = {**_numbers(row), "place": place, "day": row["start"]}
     if row["period"] < len(result["periods"]):
         text = tr(
-            "From {day:short} to {end:short} ({lower:.2f} to {upper:.2f}). Since then, it is too "
-            "early to tell.",
+            "R in {place} was {lower:.2f} to {upper:.2f} from {day:short} to {end:short}. It is "
+            "too early to tell since.",
             **values,
             end=row["end"],
         )
     elif includes_neighbours(result):
         text = tr(
-            "In {place} since {day:short} ({lower:.2f} to {upper:.2f}), without imported "
-            "infections.",
+            "Without imported infections, R in {place} has been {lower:.2f} to {upper:.2f} since "
+            "{day:short}.",
             **values,
         )
     elif row["upper"] < 1:
-        text = tr("In {place} since {day:short} ({lower:.2f} to {upper:.2f}): falling.", **values)
+        text = tr(
+            "Since {day:short}, R in {place} has been below 1 ({lower:.2f} to {upper:.2f}), so "
+            "cases fall.",
+            **values,
+        )
     elif row["lower"] > 1:
-        text = tr("In {place} since {day:short} ({lower:.2f} to {upper:.2f}): growing.", **values)
+        text = tr(
+            "Since {day:short}, R in {place} has been above 1 ({lower:.2f} to {upper:.2f}), so "
+            "cases grow.",
+            **values,
+        )
     else:
         text = tr(
-            "In {place} since {day:short} ({lower:.2f} to {upper:.2f}): no clear trend.", **values
+            "Since {day:short}, R in {place} has not been clearly above or below 1 ({lower:.2f} "
+            "to {upper:.2f}).",
+            **values,
         )
     return tr("R {r:.2f}", r=row["estimate"]), text
 
@@ -153,6 +165,19 @@ def changes(result: Result, place: str, name_on: Callable[[date], str]) -> str:
     )
 
 
+def only_turns() -> str:
+    return tr(
+        "No measure is entered yet: R changes at these dates because they are the curve's own "
+        "turns. Add your measures under 'NPI dates'."
+    )
+
+
+def read_off_the_curve(days: list[date]) -> str:
+    return tr(
+        "Read off the curve, and so no evidence that a measure worked: {days:day}.", days=days
+    )
+
+
 def changes_compared(fits: Mapping[str, Result]) -> str:
     fell = [name for name, fit in fits.items() if (clear_changes(fit)["upper"] < 0).any()]
     if not fell:
@@ -167,12 +192,12 @@ def fitted_cases(result: Result, place: str) -> str:
     values = {**_numbers(last), "place": place, "day": last["date"]}
     if result["periods"]["days"].sum() > len(series_of(result, "cases")):
         return tr(
-            "In the week from {day:day}, the model puts {place} at {r:,.0f} cases ({lower:,.0f} to "
-            "{upper:,.0f}).",
+            "In the week from {day:day}, the model puts {place} at {r:,.0f} {r:case|cases} "
+            "({lower:,.0f} to {upper:,.0f}).",
             **values,
         )
     return tr(
-        "On {day:day}, the model puts {place} at {r:,.0f} cases a day ({lower:,.0f} to "
+        "On {day:day}, the model puts {place} at {r:,.0f} {r:case|cases} a day ({lower:,.0f} to "
         "{upper:,.0f}).",
         **values,
     )
@@ -186,7 +211,13 @@ def imported(result: Result) -> str:
     )
 
 
+def _has_few_cases(result: Result) -> bool:
+    return bool(result["periods"]["flag"].isin([flags.FEW_CASES, flags.NO_CASES]).all())
+
+
 def fitted_deaths(result: Result, place: str) -> str:
+    if _has_few_cases(result):
+        return tr("There are too few cases in {place} to tell how many end in death.", place=place)
     draws = result["_draws"]
     lower, share, upper = (draws["mu"] / (draws["gamma"] + draws["mu"])).quantile(
         [0.025, 0.5, 0.975]
@@ -204,6 +235,8 @@ def fitted_deaths(result: Result, place: str) -> str:
 def flows(result: Result, place: str) -> str:
     if weak := {flags.POOR_FIT, flags.NOT_CONVERGED}.intersection(result["periods"]["flag"]):
         return no_number(min(weak), place)
+    if _has_few_cases(result):
+        return tr("There are too few cases in {place} to trace the infections.", place=place)
     exposed = result["flows"][result["flows"]["flow"] == "exposed"]
     peak = exposed.loc[exposed["estimate"].idxmax()]
     return tr(

@@ -184,13 +184,19 @@ def best(verdict: pd.Series, first: pd.Series) -> str:
             )
         case "no_rival":
             return tr(
-                "“{best}” missed the fall in R by {error:.0f} points on average ({lower:.0f} to "
-                "{upper:.0f}). No other source is there to compare.",
+                "“{best}” missed the fall in R by {error:.0f} percentage {error:point|points} on "
+                "average ({lower:.0f} to {upper:.0f}). No other source is there to compare.",
                 **values,
             )
+    if not verdict["beats_guessing"]:
+        return tr(
+            "“{best}” came closest: it missed the fall in R by {error:.0f} percentage "
+            "{error:point|points} on average ({lower:.0f} to {upper:.0f}).",
+            **values,
+        )
     return tr(
-        "“{best}” tracked transmission best: it missed the fall in R by {error:.0f} points on "
-        "average ({lower:.0f} to {upper:.0f}).",
+        "“{best}” tracked transmission best: it missed the fall in R by {error:.0f} percentage "
+        "{error:point|points} on average ({lower:.0f} to {upper:.0f}).",
         **values,
     )
 

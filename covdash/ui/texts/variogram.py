@@ -87,24 +87,23 @@ def advice(result: Result, period: pd.Series) -> str:
         return _why_weak(period)
     if period["flag"] == "few_regions":
         return tr("There are too few districts to tell at which scale to act.")
+    cases = tr(
+        "Cases from {first:short} to {last:short}", first=period["start"], last=period["end"]
+    )
     if period["scale"] != "unclear":
-        return tr("The pattern of cases suggests acting {scale}.", scale=_AT_SCALE[period["scale"]])
+        return tr("{cases} suggest acting {scale}.", cases=cases, scale=_AT_SCALE[period["scale"]])
     scales = period["narrowest_scale"], period["widest_scale"]
     if scales == ("district", "state"):
-        return tr(
-            "It is unclear whether to act by district or by state; the pattern is not national."
-        )
+        return tr("{cases} suggest acting by district or by state, not nationally.", cases=cases)
     if scales == ("state", "nation"):
-        return tr("It is unclear whether to act by state or nationally; the pattern is not local.")
+        return tr("{cases} suggest acting by state or nationally, not by district.", cases=cases)
     yardsticks = Yardsticks(result.diagnostic("district_km"), result.diagnostic("state_km"))
     best = yardsticks.scale_of(np.array([period["length_km"]]))[0]
-    return tr("The scale is unclear. The best guess is to act {scale}.", scale=_AT_SCALE[best])
-
-
-def finding(result: Result, period: pd.Series) -> str:
-    if is_weak(period) or period["flag"] == "few_regions":
-        return advice(result, period)
-    return tr("{span}: {advice}", span=span(period), advice=advice(result, period))
+    return tr(
+        "{cases} leave the scale unclear. The best guess is to act {scale}.",
+        cases=cases,
+        scale=_AT_SCALE[best],
+    )
 
 
 def length(result: Result, period: pd.Series) -> str:
@@ -123,8 +122,9 @@ def length(result: Result, period: pd.Series) -> str:
             cutoff=result.diagnostic("max_distance_km"),
         )
     return tr(
-        "{span}: case rates are alike over {length:,.0f} km ({range}).",
-        span=span(period),
+        "Case rates were alike over {length:,.0f} km ({range}) from {first:short} to {last:short}.",
+        first=period["start"],
+        last=period["end"],
         length=period["length_km"],
         range=range_km(result, period["lower_km"], period["upper_km"]),
     )
@@ -174,6 +174,8 @@ def over_time(result: Result) -> str:
     if len(usable) == 1:
         return length(result, usable.iloc[0])
     widest = usable.loc[usable["length_km"].idxmax()]
+    if widest["length_km"] < _shortest_km(result):
+        return tr("In no period does the curve find a distance over which case rates are alike.")
     return tr(
         "Case rates were alike over the widest area from {span}: {length} km ({range}).",
         span=span(widest),

@@ -25,7 +25,7 @@ def test_the_demo_fills_every_panel(demo, language, words):
 
 
 def test_belgium_names_the_survey_unless_the_window_holds_too_few_waves(belgium):
-    assert "Survey, by age” tracked" in draw("dataset=belgium-2020")["survey-best"].headline
+    assert "Survey, by age” came closest" in draw("dataset=belgium-2020")["survey-best"].headline
     panels = draw("dataset=belgium-2020&end=2020-06-14&survey-wave=0")
     assert panels["survey-best"].headline.startswith("Too few waves")
     assert panels["survey-matrix"].headline.startswith("Before the epidemic")

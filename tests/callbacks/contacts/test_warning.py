@@ -70,7 +70,7 @@ def test_old_mobility_data_give_no_all_clear(empty_home):
 def test_the_incomplete_last_days_are_not_read_as_a_decline(empty_home):
     toy = grid_dataset([100] * 28 + [80, 50])
     store.save(grid_dataset([0] * 30, cases=toy.table("cases").assign(new=[0] * 27 + [20, 30, 50])))
-    assert draw("reports-now", "dataset=toy").value in {"Cases 0%", "Cases +0%"}
+    assert draw("reports-now", "dataset=toy").value == "Cases 0%"
     assert "50 cases" in draw("late-reports", "dataset=toy").headline
     assert "About 100" in draw("late-reports", "dataset=toy").headline
 
