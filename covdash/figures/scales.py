@@ -14,7 +14,7 @@ from covdash.i18n import format_value, tr
 
 _INCIDENCE_BREAKS = (5, 25, 50, 100, 250, 500, 1000)
 _JUST_ABOVE_ZERO = 1e-9
-_RATIO_STEPS = (1.01, 1.02, 1.05, 1.1, 1.2, 1.3, 1.5, 2, 3, 5, 10)
+_CLASSES = 6
 
 
 @dataclass(frozen=True)
@@ -67,57 +67,21 @@ class Scale:
         return cls(tuple(breaks), _spread(colours, len(labels)), labels, tuple(ticks))
 
     @classmethod
-    def sequential(
-        cls,
-        values: ArrayLike,
-        colours: Sequence[str] = theme.SEQUENTIAL,
-        format: str = "",
-        classes: int = 6,
-    ) -> "Scale":
+    def sequential(cls, values: ArrayLike, colours: Sequence[str] = theme.SEQUENTIAL) -> "Scale":
         """Round breaks: evenly spaced, or 1, 2, 5, 10 where the values have a long upper tail."""
         numbers = _finite(values)
         low, middle, high = np.quantile(numbers, [0.02, 0.5, 0.98])
         if low >= 0 and middle > 0 and high > 5 * middle:
             top = math.floor(math.log10(high))
             ladder = [m * 10.0**e for e in range(top - 3, top + 1) for m in (1, 2, 5)]
-            breaks = [value for value in ladder if low < value <= high][-classes:]
+            breaks = [value for value in ladder if low < value <= high][-_CLASSES:]
         else:
             spread = high - low or np.ptp(numbers) or abs(high) or 1
-            step = _round_up(spread / (classes + 1))
+            step = _round_up(spread / (_CLASSES + 1))
             first = math.floor(low / step) + 1
             breaks = [k * step for k in range(first, max(first, math.floor(high / step)) + 1)]
-        refit = partial(cls.sequential, colours=colours, format=format, classes=classes)
-        return replace(cls.from_breaks(breaks, colours, format), refit=refit)
-
-    @classmethod
-    def diverging(
-        cls,
-        values: ArrayLike,
-        centre: float | None = None,
-        *,
-        ratio: bool = False,
-        colours: Sequence[str] = theme.DIVERGING,
-        format: str = "",
-    ) -> "Scale":
-        """Seven classes, the middle one around ``centre`` (0, or 1 for a ratio).
-
-        With ``ratio``, half and double lie equally far from the centre.
-        """
-        numbers = _finite(values)
-        if ratio:
-            centre = 1.0 if centre is None else centre
-            distances = np.abs(np.log(_finite(numbers[numbers > 0] / centre, 1.0)))
-            reach = np.exp(np.quantile(distances, 0.95))
-            last = max(2, int(np.searchsorted(_RATIO_STEPS, reach, "right")) - 1)
-            steps = _RATIO_STEPS[last - 2 : last + 1]
-            lower = [float(f"{centre / step:.2g}") for step in reversed(steps)]
-            breaks = [*lower, *(centre * step for step in steps)]
-        else:
-            centre = centre or 0.0
-            step = _round_up((np.quantile(np.abs(numbers - centre), 0.95) or 1) / 6)
-            breaks = [centre + k * step for k in (-4, -2, -1, 1, 2, 4)]
-        refit = partial(cls.diverging, centre=centre, ratio=ratio, colours=colours, format=format)
-        return replace(cls.from_breaks(breaks, colours, format), refit=refit)
+        refit = partial(cls.sequential, colours=colours)
+        return replace(cls.from_breaks(breaks, colours), refit=refit)
 
     @classmethod
     def categories(cls, labels: Sequence[str], colours: Sequence[str] = theme.SERIES) -> "Scale":
@@ -136,10 +100,10 @@ def edge_colour(fill: str) -> str:
     )
 
 
-def _finite(values: ArrayLike, fallback: float = 0.0) -> np.ndarray:
+def _finite(values: ArrayLike) -> np.ndarray:
     numbers = np.asarray(values, dtype=float).ravel()
     numbers = numbers[np.isfinite(numbers)]
-    return numbers if numbers.size else np.array([fallback])
+    return numbers if numbers.size else np.zeros(1)
 
 
 def _round_up(value: float) -> float:

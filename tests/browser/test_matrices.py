@@ -22,7 +22,8 @@ def test_an_uploaded_matrix_changes_the_spread_and_the_driver_model(dashboard, d
         go("Drivers")
         return spread, page.locator("#panel-why").inner_text()
 
-    dashboard.open("/spread/matrices?dataset=demo&start=2020-03-10&end=2020-05-04&neighbours=on")
+    spring = "dataset=demo&start=2020-03-10&end=2020-05-04&imputations=0"
+    dashboard.open(f"/spread/matrices?{spring}&neighbours=on")
     links = build(demo, "nearest:40").pairs().sample(frac=1, random_state=0).to_csv(index=False)
     upload(links + "Atlantis,Atlantis,1\n")
     assert "'Atlantis'" in page.locator(".toast.error").inner_text()

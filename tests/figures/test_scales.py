@@ -29,13 +29,9 @@ def test_labels_in_german():
 
 @given(st.lists(st.floats(-1e6, 1e6).map(lambda x: round(x, 4)) | st.just(np.nan), max_size=30))
 def test_fitted_scales_are_usable_for_any_values(values):
-    for scale in (
-        Scale.sequential(values),
-        Scale.diverging(values),
-        Scale.diverging(values, ratio=True),
-    ):
-        assert (np.diff(scale.breaks) > 0).all()
-        assert len(set(scale.labels)) == len(scale.colours) == len(scale.breaks) + 1
+    scale = Scale.sequential(values)
+    assert (np.diff(scale.breaks) > 0).all()
+    assert len(set(scale.labels)) == len(scale.colours) == len(scale.breaks) + 1
 
 
 @pytest.mark.parametrize(

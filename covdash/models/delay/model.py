@@ -72,7 +72,7 @@ class DelayModel:
         shares = members * (np.bincount(records.district, cases, len(districts)) + 1)
         return (shares / shares.sum(axis=1, keepdims=True)) @ pmf
 
-    def impute(self, records: Records, draws: int, seed: int = 0) -> Iterator[Records]:
+    def impute(self, records: Records, draws: int) -> Iterator[Records]:
         """Give every case of ``records`` a drawn onset, ``draws`` times over.
 
         Each draw takes its own coefficients from their posterior, as Rubin's rule assumes. The
@@ -81,7 +81,7 @@ class DelayModel:
         records = records[records.cases > 0]
         cells = self.predictor.cells(records)
         for draw in range(draws):
-            rng = np.random.default_rng([seed, draw])
+            rng = np.random.default_rng([0, draw])
             drawn = (c.coefficients + c.posterior.noise(rng) for c in (self.mean, self.scale))
             mean, scale = self._at(cells, *drawn)
             calibration = self.calibration.drawn(rng)

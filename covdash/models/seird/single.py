@@ -19,6 +19,7 @@ from covdash.models.seird.observations import UNKNOWN_POPULATION, Observations, 
 from covdash.models.seird.problem import build_problem, first_guess, free_rows
 from covdash.models.seird.sampler import sample
 from covdash.models.seird.spec import SeirdSpec, no_cases
+from covdash.spatial.weights import NONE
 
 _SEED = 2020
 _KEPT_MOVES = 25  # of each chain, for the bands and the table of draws
@@ -128,7 +129,7 @@ def _warnings(
         )
     if seen.population == UNKNOWN_POPULATION:
         yield Message("The population is unknown, so the model assumes that nobody is immune.")
-    if spec.weights != "none" and not seen.neighbours.any():
+    if spec.weights != NONE and not seen.neighbours.any():
         yield Message("These weights give the selection no neighbours with cases.")
     if figures["coverage"] < 0.85:
         yield Message(
