@@ -8,7 +8,7 @@ window.covdash ??= {};
     return new Promise((resolve) => {
       request.open("POST", url);
       request.responseType = "json";
-      request.onabort = () => resolve({});
+      request.onabort = () => resolve({ message: texts.cancelled });
       request.onerror = () => resolve({ error: texts.offline });
       request.onload = () => resolve(request.status === 413 ? { error: texts.tooLarge } : request.response ?? { error: texts.offline });
       request.send(body);

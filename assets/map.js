@@ -18,6 +18,8 @@ window.covdash ??= {};
     return geographies.get(url);
   }
 
+  let made = 0;
+
   class Choropleth {
     constructor(element) {
       const { html, svg } = covdash.mapParts;
@@ -31,8 +33,12 @@ window.covdash ??= {};
       this.links = svg("g", "map-links", this.land);
       const overlay = svg("svg", "map-overlay", this.stage, { "aria-hidden": true });
       this.outlines = svg("g", "", overlay);
-      this.halo = svg("path", "map-halo", this.outlines);
-      this.selected = svg("path", "map-selected", this.outlines);
+      // Only what lies outside the selection is stroked, so its colours stay in view.
+      const clip = svg("clipPath", "", this.outlines, { id: `map-outside-${(made += 1)}` });
+      this.outside = svg("path", "", clip, { "clip-rule": "evenodd" });
+      const rim = svg("g", "", this.outlines, { "clip-path": `url(#${clip.id})` });
+      this.halo = svg("path", "map-halo", rim);
+      this.selected = svg("path", "map-selected", rim);
       this.pointed = svg("path", "map-pointed", this.outlines);
       this.marks = svg("path", "map-marks", overlay);
       this.labels = svg("g", "map-labels", overlay);
@@ -129,6 +135,9 @@ window.covdash ??= {};
           .map((index) => ({ path: paths[index], name: names[index], point: points[index] }));
       });
       const outline = this.chosen.map((region) => region.path).join("");
+      const [west, north, east, south] = this.geography.bounds;
+      const far = east - west + south - north;
+      this.outside.setAttribute("d", `M${west - far} ${north - far}H${east + far}V${south + far}H${west - far}z${outline}`);
       this.halo.setAttribute("d", outline);
       this.selected.setAttribute("d", outline);
     }

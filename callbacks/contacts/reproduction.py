@@ -128,6 +128,8 @@ def draw_map(ctx: Context) -> Content:
     ctx.dataset.require("shapes")
     known_on, rows = on_the_maps_day(ctx)
     shown = figures.r_map(rows, ctx.view.level, ctx.view.day, known_on)
+    if ctx.view.level == "nation" and len(rows):
+        return Content(texts.r_of_country(known_on, rows.iloc[0], ctx.in_words(())), map=shown)
     return Content(texts.r_map(known_on, rows), map=shown)
 
 

@@ -94,7 +94,9 @@ def draw_r_map(ctx: Context) -> Content:
     result = _fit(ctx)
     rows, day = _r_on_day(ctx, result), ctx.view.day
     return Content(
-        texts.r_map(rows, day), map=tables.r_map(rows, _level(ctx), day), notes=result.warnings
+        texts.r_map(rows, day),
+        map=tables.r_map(rows, _level(ctx), day),
+        notes=[*texts.immunity_caveats(result), *result.warnings],
     )
 
 

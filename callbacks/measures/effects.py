@@ -1,6 +1,6 @@
 """The first tab: R in each period, the fit behind it, and the change at each NPI date."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -12,7 +12,7 @@ from covdash.figures import seird_tables as tables
 from covdash.figures.chart import Chart
 from covdash.i18n import Message, tr
 from covdash.models.result import Result
-from covdash.models.seird.reading import immunity_matters, includes_neighbours, series_of
+from covdash.models.seird.reading import includes_neighbours, series_of
 from covdash.ui.content import Content
 from covdash.ui.context import Context
 from covdash.ui.page import Panel
@@ -25,6 +25,14 @@ def add_fit(ctx: Context, chart: Chart) -> None:
         result = ctx.fit_if_ready(spec_of(ctx))
         if result is not None and result.diagnostic("converged"):
             figures.add_trend(chart, series_of(result, "cases"), tr("Model"))
+
+
+def trend_caveats(ctx: Context, regions: Sequence[str]) -> list[str]:
+    """For another page that builds on the fit of ``regions``."""
+    with suppress(InputError):
+        if result := ctx.fit_if_ready(spec_of(ctx, regions)):
+            return texts.trend_caveats(result)
+    return []
 
 
 def draw_finding(ctx: Context) -> Content:
@@ -57,12 +65,13 @@ def _measure_names(ctx: Context) -> Callable[[date], str]:
 def draw_r(ctx: Context) -> Content:
     fits, notes = _fits(ctx), []
     place, first = next(iter(fits.items()))
+    if len(fits) == 1:
+        notes += texts.trend_caveats(first)
     if len(fits) == 1 and includes_neighbours(first):
         notes.append(texts.imported(first))
     elif any(map(includes_neighbours, fits.values())):
         notes.append(tr("R leaves out the infections that the model traces to neighbours."))
-    if any(map(immunity_matters, fits.values())):
-        notes.append(tr("Many people have had the infection, so R is shown with their immunity."))
+    notes += texts.immunity_caveats(*fits.values())
     if spec_of(ctx).priors or any(ctx.get(o) != o.fallback(ctx) for o in (LIKELIHOOD, DEATHS)):
         notes.append(tr("The model's assumptions were changed on the tab 'Model'."))
     elif not ctx.dataset.meta.simulated and ctx.dataset.name not in RECIPES:
@@ -113,6 +122,8 @@ def draw_changes(ctx: Context) -> Content:
     notes = [texts.read_off_the_curve(turns)] if turns else []
     if turns and len(turns) == len(dates):
         headline, notes = texts.only_turns(), []
+    elif len(fits) == 1:
+        notes += texts.trend_caveats(first)
     return Content(
         headline,
         chart=figures.changes(fits, name_on),

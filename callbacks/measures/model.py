@@ -13,7 +13,7 @@ from covdash.models.seird.reading import series_of
 from covdash.ui.content import Action, Content
 from covdash.ui.context import Context
 from covdash.ui.page import Panel
-from covdash.ui.texts import seird as texts
+from covdash.ui.texts import seird_checks as texts
 
 
 def draw_deaths(ctx: Context) -> Content:

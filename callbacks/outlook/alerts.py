@@ -70,7 +70,7 @@ def draw_course(ctx: Context) -> Content:
         expected[expected["region"] == row["region"]].set_index("date")["expected"],
         weekly,
     )
-    ranks_first = tr("It ranks first among the districts in {place}.", place=ctx.place)
+    ranks_first = tr("Of the districts in {place}, this one stands out most.", place=ctx.place)
     return Content(texts.of_region(row), text=[ranks_first] * (len(chosen) > 1), chart=chart)
 
 

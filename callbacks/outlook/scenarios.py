@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from covdash.callbacks.measures.effects import trend_caveats
 from covdash.callbacks.measures.settings import DELAY, country_spec, measure_choices
 from covdash.data.incidence import PER, weekly_sums
 from covdash.figures import scenario as figures
@@ -126,10 +127,11 @@ def draw_course(ctx: Context) -> Content:
     reported = weekly_sums(ctx.dataset, ids) * PER / people
     reported.index += pd.Timedelta(days=ctx.dataset.step_days - 1)
     caution = tr("No forecast: contacts change by themselves, so real cases often leave the band.")
+    projected = [*trend_caveats(ctx, ids), caution] if result.diagnostic("days_past_data") else []
     return Content(
         texts.course(result, rows, places),
         chart=figures.incidence(result, rows, names, reported[rows["date"].min() : str(known)]),
-        notes=[*result.warnings, *([caution] if result.diagnostic("days_past_data") else [])],
+        notes=[*result.warnings, *projected],
     )
 
 

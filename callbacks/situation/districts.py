@@ -36,8 +36,8 @@ def draw_table(ctx: Context) -> Content:
         Column("r", "R", ".2f"),
         Column("rank", tr("Hot-spot rank"), ".0f"),
     ]
-    if not dataset.has("population"):
-        columns = [column for column in columns if column.key != "incidence"]
+    shown = {"incidence": dataset.has("population"), "rank": view.level in ("unit", "district")}
+    columns = [column for column in columns if shown.get(column.key, True)]
     table = Table(rows, columns, region="region", searchable=True)
     if hot.empty:
         return Content(

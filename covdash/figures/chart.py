@@ -281,7 +281,10 @@ class Chart:
             for day, value in zip(trace.get("x", ()), trace.get("y", ()), strict=False)
             if day and value is not None
         )
-        if complete_until < last_date and str(max(drawn, default="")) > complete_until.isoformat():
+        reach = str(max(drawn, default=""))
+        if shown := self.layout["xaxis"].get("range"):
+            reach = min(reach, str(shown[1])[:10])
+        if complete_until < last_date and reach > complete_until.isoformat():
             last = last_date + timedelta(1)
             self.shade(complete_until, last, tr("Reports incomplete"), colour=theme.SERIES[1])
         return self

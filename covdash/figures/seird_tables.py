@@ -132,7 +132,7 @@ def change_map(rows: pd.DataFrame, level: str, day: date, measure: str) -> MapDa
         shown["estimate"],
         Scale.from_breaks(_CHANGE_BREAKS, theme.DIVERGING, "+.0%"),
         tr("Change in R after {day}", day=day),
-        tr("against the period before"),
+        tr("change in R from the period before"),
         subtitle=measure,
         format="+.0%",
         notes=_notes(shown, "+.0%"),

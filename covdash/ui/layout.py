@@ -98,7 +98,7 @@ def page_grid(ctx: Context, page: Page, tab: Tab, panels: Sequence[Panel]) -> li
 
     grid: list[Component] = []
     for tiles, group in groupby(panels, key=lambda panel: panel.tile):
-        boxes = [_panel_box(ctx, panel) for panel in group]
+        boxes = [_panel_box(ctx, tab, panel) for panel in group]
         grid += [html.Div(boxes, className="tiles")] if tiles else boxes
     body = [
         html.Div(toolbar, className="options toolbar"),
@@ -112,11 +112,12 @@ def _controls(ctx: Context, options: Sequence[Option[Any]], place: str) -> list[
     return [control(ctx, option, place) for option in options]
 
 
-def _panel_box(ctx: Context, panel: Panel) -> Component:
+def _panel_box(ctx: Context, tab: Tab, panel: Panel) -> Component:
     """The scripts paint into the head and the body."""
     parts = [html.Div(className="panel-head", disable_n_clicks=True)]
     if panel.options and not panel.tile:
-        parts.append(html.Div(_controls(ctx, panel.options, panel.id), className="options"))
+        offered = [option for option in panel.options if tab.offers(ctx, option)]
+        parts.append(html.Div(_controls(ctx, offered, panel.id), className="options"))
     parts.append(html.Div(className="panel-body", disable_n_clicks=True))
     return html.Section(
         parts,

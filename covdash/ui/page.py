@@ -44,7 +44,7 @@ class Tab:
     advanced: Sequence[Option[Any]] = ()
     # Picks the panels to show, where that depends on the view.
     shows: Callable[[Context, Panel], bool] = lambda ctx, panel: True
-    # The same for its options.
+    # The same for its options, and for those of its panels.
     offers: Callable[[Context, Option[Any]], bool] = lambda ctx, option: True
 
 

@@ -10,6 +10,7 @@ def script_texts() -> dict[str, str]:
         "save": tr("Save"),
         "close": tr("Close"),
         "cancel": tr("Cancel"),
+        "cancelled": tr("Cancelled. Nothing was changed."),
         "confirm": tr("Yes, go ahead"),
         "dismiss": tr("Dismiss"),
         "working": tr("Working …"),

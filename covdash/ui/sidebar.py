@@ -20,7 +20,7 @@ def places(ctx: Context) -> list[Component]:
         id=control_id("region"),
         value=list(view.regions),
         data=ctx.dataset.prepared(("search list", current_language()), lambda: _search_list(ctx)),
-        label=tr("Districts"),
+        label=tr("Districts") + (f" ({len(view.regions)})" if len(view.regions) > 2 else ""),
         placeholder=tr("Add …") if view.regions else tr("Whole country. Search …"),
         nothingFoundMessage=tr("No district has that name"),
         searchable=True,

@@ -10,6 +10,7 @@ from covdash.callbacks.data import quality
 from covdash.callbacks.measures import dates, effects, model
 from covdash.callbacks.outlook import alerts, scenarios
 from covdash.callbacks.situation import districts, incidence
+from covdash.callbacks.situation.map import MAP, offers
 from covdash.data import layers, store
 from covdash.data.quality import Finding
 from covdash.figures.chart import Chart
@@ -69,6 +70,28 @@ def test_the_worst_week_lies_inside_the_window(demo):
     assert incidence.CURVE.draw(ctx).headline.endswith("in all.")
 
 
+def test_a_model_that_misses_the_latest_trend_gives_no_r(germany):
+    """Reports were flat in mid-November. The curve overshoots before, and so falls then."""
+    ctx = Context(View("dataset=germany-2020&region="))
+    assert effects.FINDING.draw(ctx).value == "Unclear"
+    shown = effects.R_BY_PERIOD.draw(ctx)
+    assert "November" not in shown.headline
+    assert "cases changed by 0%" in shown.notes[0]
+
+
+def test_a_model_that_follows_the_reports_keeps_its_r(view):
+    assert effects.FINDING.draw(view(PEAK + "&region=d0001")).value.startswith("R 0.")
+
+
+@pytest.mark.parametrize(
+    ("layer", "keys"),
+    [("incidence", ["level"]), ("hot-spots", []), ("r-change", ["level", "measure"])],
+)
+def test_the_map_offers_the_settings_that_its_layer_has(view, layer, keys):
+    ctx = view(f"&layer={layer}")
+    assert [option.key for option in MAP.options if offers(ctx, option)] == ["layer", *keys]
+
+
 def test_an_outbreak_is_picked_from_a_calendar(view):
     ctx = view("")
     (field,) = dates.OUTBREAKS.draw(ctx).forms[0].fields
@@ -93,6 +116,12 @@ def test_incomplete_days_are_shaded_only_where_something_is_drawn():
         chart = Chart.over_time("R").line(days, [1.0, 1.0, last])
         chart.mark_incomplete(date(2020, 3, 2), date(2020, 3, 3))
         assert len(chart.layout["shapes"]) == shapes
+    cut = (
+        Chart.over_time("R")
+        .line(days, [1, 1, 1])
+        .style(xaxis={"range": ["2020-03-01", "2020-03-02"]})
+    )
+    assert cut.mark_incomplete(date(2020, 3, 2), date(2020, 3, 3)).layout["shapes"] == []
 
 
 def test_belgian_provinces_have_their_german_names(belgium):

@@ -27,15 +27,15 @@ HOW = Message(
 
 def count(alerts: pd.DataFrame, day: date) -> str:
     if alerts.empty:
-        return tr("On {day}, no district has clearly more cases than expected.", day=day)
+        return tr("On {day}, no district shows a new, unexpected rise.", day=day)
     if len(alerts) == 1:
         return tr(
-            "On {day}, only {name} has clearly more cases than expected.",
+            "On {day}, only {name} shows a new, unexpected rise.",
             day=day,
             name=alerts["name"].iloc[0],
         )
     return tr(
-        "On {day}, {count} districts have clearly more cases than expected, led by {name}.",
+        "On {day}, {count} districts show a new, unexpected rise, led by {name}.",
         day=day,
         count=len(alerts),
         name=alerts["name"].iloc[0],

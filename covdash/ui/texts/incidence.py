@@ -100,6 +100,12 @@ def map_sentence(week: pd.DataFrame, names: dict[str, str], day: date) -> str:
 def trend_sentence(change: pd.Series, day: date) -> str:
     if not change.count():
         return tr("Too few complete reports to compare the week to {day:day}.", day=day)
+    if len(change) == 1:
+        return tr(
+            "In the week to {day:day}, cases changed by {change:+.0%}.",
+            day=day,
+            change=change.iloc[0],
+        )
     return tr(
         "In the week to {day:day}, cases rose in {rising:,} and fell in {falling:,} of the "
         "{total:,} regions with enough cases to tell.",

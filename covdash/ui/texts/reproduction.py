@@ -214,6 +214,11 @@ def r_map(day: date, rows: pd.DataFrame) -> str:
     )
 
 
+def r_of_country(day: date, row: pd.Series, place: str) -> str:
+    bounds = {"estimate": row["r7"], "lower": row["r7_lower"], "upper": row["r7_upper"]}
+    return r_sentence(pd.Series({**bounds, "date": day, "flag": ""}), place)
+
+
 def fastest(day: date, rows: pd.DataFrame) -> str:
     """``rows`` have a ``name``, and are sorted by the lower end of their interval."""
     growing = rows.loc[rows["r7_lower"] > 1, "name"].head(3).tolist()

@@ -6,20 +6,21 @@ from typing import Any
 
 import pandas as pd
 
-from covdash.figures.seird_labels import flag_label, term_label
-from covdash.figures.wording import p_text
+from covdash.figures.seird_labels import flag_label
 from covdash.i18n import tr
 from covdash.models.result import Result
 from covdash.models.seird import flags
 from covdash.models.seird.reading import (
     clear_changes,
+    immunity_matters,
     includes_neighbours,
     leading_r,
+    missed_trend,
     series_of,
 )
 
 
-def _numbers(row: Any) -> dict[str, float]:
+def numbers(row: Any) -> dict[str, float]:
     return {"r": row["estimate"], "lower": row["lower"], "upper": row["upper"]}
 
 
@@ -51,7 +52,15 @@ def finding(result: Result, place: str) -> tuple[str, str]:
     row = _latest(result)
     if row["flag"]:
         return flag_label(row["flag"]), no_number(row["flag"], place)
-    values = {**_numbers(row), "place": place, "day": row["start"]}
+    if row["period"] == len(result["periods"]) and (missed := missed_trend(result)):
+        return tr("Unclear"), tr(
+            "The model misses the latest trend in {place}: {modelled:+.0%} in a week, against "
+            "{reported:+.0%} reported.",
+            place=place,
+            reported=missed[0],
+            modelled=missed[1],
+        )
+    values = {**numbers(row), "place": place, "day": row["start"]}
     if row["period"] < len(result["periods"]):
         text = tr(
             "R in {place} was {lower:.2f} to {upper:.2f} from {day:short} to {end:short}. It is "
@@ -86,13 +95,40 @@ def finding(result: Result, place: str) -> tuple[str, str]:
     return tr("R {r:.2f}", r=row["estimate"]), text
 
 
+def trend_caveats(result: Result) -> list[str]:
+    if _latest(result)["flag"] or not (missed := missed_trend(result)):
+        return []
+    return [
+        tr(
+            "Do not rely on the latest R: in the last week, cases changed by {reported:+.0%}, but "
+            "the model's by {modelled:+.0%}. Add a date where the reports turn, or try another "
+            "delay.",
+            reported=missed[0],
+            modelled=missed[1],
+        )
+    ]
+
+
+def immunity_caveats(*results: Result) -> list[str]:
+    if any(map(immunity_matters, results)):
+        return [tr("Many people have had the infection, so R is shown with their immunity.")]
+    return []
+
+
+def _firm_changes(result: Result) -> pd.DataFrame:
+    """Where the model misses the latest trend, an earlier fall makes the better headline."""
+    clear = clear_changes(result)
+    earlier = clear[clear["period"] < len(result["periods"])]
+    return earlier if missed_trend(result) and (earlier["upper"] < 0).any() else clear
+
+
 def r_by_period(result: Result, place: str) -> str:
     """The clearest change, or else the latest R that is sound."""
-    r, clear = leading_r(result), clear_changes(result)
+    r, clear = leading_r(result), _firm_changes(result)
     if len(clear):
         period = clear["period"].iloc[0]
         before, after = r["estimate"].iloc[period - 2], r.iloc[period - 1]
-        values = {**_numbers(after), "place": place, "before": before, "day": after["start"]}
+        values = {**numbers(after), "place": place, "before": before, "day": after["start"]}
         if after["estimate"] < before:
             return tr(
                 "In {place}, R fell from {before:.2f} to {r:.2f} ({lower:.2f} to {upper:.2f}) "
@@ -110,7 +146,7 @@ def r_by_period(result: Result, place: str) -> str:
     row = sound.iloc[-1]
     return tr(
         "In {place}, R was {r:.2f} ({lower:.2f} to {upper:.2f}) from {day:day} to {end:day}.",
-        **_numbers(row),
+        **numbers(row),
         place=place,
         day=row["start"],
         end=row["end"],
@@ -127,7 +163,7 @@ def r_compared(fits: Mapping[str, Result]) -> str:
     return tr(
         "The latest R runs from {low:.2f} ({low_lower:.2f} to {low_upper:.2f}) in {lowest} to "
         "{r:.2f} ({lower:.2f} to {upper:.2f}) in {highest}.",
-        **_numbers(high),
+        **numbers(high),
         low=low["estimate"],
         low_lower=low["lower"],
         low_upper=low["upper"],
@@ -137,7 +173,7 @@ def r_compared(fits: Mapping[str, Result]) -> str:
 
 
 def changes(result: Result, place: str, name_on: Callable[[date], str]) -> str:
-    table, clear = result["changes"], clear_changes(result)
+    table, clear = result["changes"], _firm_changes(result)
     if table.empty:
         return tr("No NPI date lies in this window. Add one to see how R changed after it.")
     if (table["flag"] != "").all():
@@ -161,7 +197,7 @@ def changes(result: Result, place: str, name_on: Callable[[date], str]) -> str:
     return tr(
         "R never clearly fell. It rose after {when}, by {r:.0%} ({lower:.0%} to {upper:.0%}).",
         **values,
-        **_numbers(row),
+        **numbers(row),
     )
 
 
@@ -189,7 +225,7 @@ def fitted_cases(result: Result, place: str) -> str:
     if _latest(result)["flag"] in (flags.POOR_FIT, flags.NOT_CONVERGED):
         return no_number(_latest(result)["flag"], place)
     last = series_of(result, "cases").iloc[-1]
-    values = {**_numbers(last), "place": place, "day": last["date"]}
+    values = {**numbers(last), "place": place, "day": last["date"]}
     if result["periods"]["days"].sum() > len(series_of(result, "cases")):
         return tr(
             "In the week from {day:day}, the model puts {place} at {r:,.0f} {r:case|cases} "
@@ -207,89 +243,7 @@ def imported(result: Result) -> str:
     return tr(
         "The model traces {r:.0%} ({lower:.0%} to {upper:.0%}) of infections to neighbours; R "
         "counts only the rest. A trend shared with the neighbours inflates this share.",
-        **_numbers(result.term("imported_share")),
-    )
-
-
-def _has_few_cases(result: Result) -> bool:
-    return bool(result["periods"]["flag"].isin([flags.FEW_CASES, flags.NO_CASES]).all())
-
-
-def fitted_deaths(result: Result, place: str) -> str:
-    if _has_few_cases(result):
-        return tr("There are too few cases in {place} to tell how many end in death.", place=place)
-    draws = result["_draws"]
-    lower, share, upper = (draws["mu"] / (draws["gamma"] + draws["mu"])).quantile(
-        [0.025, 0.5, 0.975]
-    )
-    return tr(
-        "In {place}, the model has {share:.1%} ({lower:.1%} to {upper:.1%}) of cases ending in "
-        "death, as one share for the whole window.",
-        place=place,
-        share=share,
-        lower=lower,
-        upper=upper,
-    )
-
-
-def flows(result: Result, place: str) -> str:
-    if weak := {flags.POOR_FIT, flags.NOT_CONVERGED}.intersection(result["periods"]["flag"]):
-        return no_number(min(weak), place)
-    if _has_few_cases(result):
-        return tr("There are too few cases in {place} to trace the infections.", place=place)
-    exposed = result["flows"][result["flows"]["flow"] == "exposed"]
-    peak = exposed.loc[exposed["estimate"].idxmax()]
-    return tr(
-        "In {place}, modelled infections were highest around {day:day}, at {r:,.0f} ({lower:,.0f} "
-        "to {upper:,.0f}).",
-        **_numbers(peak),
-        place=place,
-        day=peak["date"],
-    )
-
-
-def rates(result: Result) -> str:
-    draws = result["_draws"]
-    days = 1 / (draws["alpha"] + draws["kappa"]) + 1 / (draws["gamma"] + draws["mu"])
-    lower, middle, upper = days.quantile([0.025, 0.5, 0.975])
-    return tr(
-        "The fit puts {days:.1f} days ({lower:.1f} to {upper:.1f}) between one infection and the "
-        "next. A longer time would move R further from 1.",
-        days=middle,
-        lower=lower,
-        upper=upper,
-    )
-
-
-def goodness(result: Result) -> str:
-    p = result["g_tests"]["p_predictive"].iloc[0]
-    values = {
-        "share": result.diagnostic("coverage"),
-        "p": p_text(p, 0.01, ".2g"),
-    }
-    if not result.diagnostic("converged"):
-        return tr("The chains disagree, so this fit cannot be trusted.")
-    if (result["periods"]["flag"] == flags.POOR_FIT).any():
-        return tr("The curve misses whole waves of cases, which its wide band only hides.")
-    if p < 0.05:
-        return tr(
-            "The 95% band holds {share:.0%} of the reports, but weekly totals stray further than "
-            "the model allows (p: {p}).",
-            **values,
-        )
-    return tr(
-        "The 95% band holds {share:.0%} of the reports, and weekly totals agree with the model "
-        "(p: {p}).",
-        **values,
-    )
-
-
-def sensitivity(table: pd.DataFrame, periods: pd.DataFrame) -> str:
-    top = table.loc[table[table["output"] == "cases"]["total"].idxmax()]
-    return tr(
-        "The modelled total of cases depends most on {term}: {share:.0%} of its variance.",
-        term=term_label(top["term"], top["period"], periods),
-        share=min(top["total"], 1),
+        **numbers(result.term("imported_share")),
     )
 
 
@@ -298,8 +252,8 @@ def r_map(rows: pd.DataFrame, day: date) -> str:
     if sound.empty:
         return tr("On {day:day}, no region has enough data for an R.", day=day)
     return tr(
-        "On {day:day}, of {total:,} regions with enough data, {above:,} had an R clearly above 1 "
-        "and {below:,} clearly below.",
+        "On {day:day}, R was clearly above 1 in {above:,} and clearly below in {below:,} of the "
+        "{total:,} regions with enough data.",
         day=day,
         above=(sound["lower"] > 1).sum(),
         below=(sound["upper"] < 1).sum(),
