@@ -155,6 +155,16 @@ def _lacking(dataset: Dataset) -> list[Finding]:
                 **listed(empty),
             )
         )
+    if dataset.has("population") and len(
+        over := ids[dataset.counts().sum() > dataset.population()]
+    ):
+        findings.append(
+            Message(
+                "Regions with more cases than inhabitants: {count:,}, such as {names}. Check the "
+                "population's unit, and whether the cases are running totals.",
+                **listed(over),
+            )
+        )
     return [Finding(Message("Regions"), text) for text in findings]
 
 

@@ -41,8 +41,7 @@ def drop_unfitting(draft: Draft, borrowed: set[str]) -> None:
     last = dates.max() + pd.Timedelta(days=6 if draft.meta.step == "week" else 0)
     for name in borrowed - draft.imported:
         table = draft.tables[name]
-        is_timed = ("date" in table and "region" in table) or name == "colocation"
-        if is_timed and not table["date"].between(dates.min(), last).any():
+        if "date" in table and not table["date"].between(dates.min(), last).any():
             del draft.tables[name]
 
 

@@ -1,4 +1,4 @@
-"""Which columns of a case file hold what, and which of its rows are about cases."""
+"""Which columns of a case file hold what, and what their headers say about the counts."""
 
 import re
 
@@ -10,35 +10,37 @@ from covdash.data.readers import strata
 from covdash.data.readers.grid import is_filled
 from covdash.data.readers.headers import is_known, named, rank
 from covdash.data.readers.matching import is_kind
-from covdash.data.readers.words import distinct, is_total, key, kind_of
+from covdash.data.readers.words import is_total, key, kind_of, relabel, words
+from covdash.errors import InputError
 from covdash.i18n import Message
 
-_SAYS_CUMULATIVE = re.compile("cum|kum")
+_SAYS_CUMULATIVE = re.compile(
+    r"[ck]umul|\b[ck]um(\b|new|cases|deaths|fall)|(cases|deaths|falle|zahl)[ck]um|running total"
+)
+_SAYS_NEW = re.compile(r"\b(new|neu(?!ro)|daily|weekly|taglich|nouveau)|(new|neu|daily)\b")
 _NOT_A_COUNT = re.compile(
     r"(?!covid).*(id|nr|nummer|code|plz|zip|lat|lon|long|itude)|month|monat|index|unnamed0"
 )
-_SUBJECT = re.compile(
-    "indicator|indikator|variable|metric|measure|merkmal|kennzahl|(case)?type|typ|status"
-    "|disease|krankheit|erreger|pathogen|diagnos(e|is)"
-)
+_COUNT_WORD = re.compile("new|neue|cases|f(ä|ae?)lle|anzahl", re.IGNORECASE)
+_NUMBERS_A_CASE = ("case", "fall", "cas", "number", "n")
 _ONE_PER_ROW = "one-per-row"
 
 
 def unpivot_groups(upload: Upload) -> bool:
     """Stack a table that has one column of counts for each age group or sex. True if so."""
-    if (
-        "cases" in upload.columns
-        or upload.chosen("cases") is not None
-        or upload.best_named("cases")
-    ):
+    if "cases" in upload.columns or upload.chosen("cases") is not None:
         return False
-    cells = upload.read().cells
-    free = [h for h in upload.free_headers() if not is_total(h) and layouts.is_numeric(cells[h])]
+    table = upload.read()
+    numeric = [h for h in upload.free_headers() if layouts.is_numeric(table.cells[h])]
+    free = {h: _COUNT_WORD.sub("", h).strip(" _:,()[]") for h in numeric if not is_total(h)}
     for role, label in (("age", strata.age_label), ("sex", strata.sex_label)):
-        groups = [h for h in free if label(h) and kind_of(h) != "number"]
-        if len(groups) > max(1, len(free) / 2) and not upload.best_named(role):
-            across = [h for h in free if not is_known(h)]
-            layouts.unpivot(upload, across, role, "cases")
+        groups = [h for h, text in free.items() if label(text) and kind_of(text) != "number"]
+        has_whole = set(named(upload.free_headers(), "cases")) - set(groups)
+        if len(groups) > max(1, len(free) / 2) and not has_whole and not upload.best_named(role):
+            layouts.unpivot(
+                upload, [h for h in free if h in groups or not is_known(h)], role, "cases"
+            )
+            table.cells[f"[{role}]"] = relabel(table.cells[f"[{role}]"], free.get).array
             upload.layout = upload.layout or Message("One column for each age group or sex")
             return True
     return False
@@ -48,8 +50,23 @@ def choose_columns(upload: Upload, is_wide: bool) -> None:
     cells = upload.read().cells
 
     def new_first(role: str) -> str | None:
-        found = named(upload.free_headers(), role)
-        found.sort(key=lambda h: (rank(h, role), says_cumulative(h) or "total" in key(h)))
+        found = [
+            h
+            for h in named(upload.free_headers(), role)
+            if rank(h, "other-number") is None and not _numbers_the_rows(upload, h)
+        ]
+        found.sort(
+            key=lambda h: (rank(h, role), says_cumulative(h) or "total" in key(h), not says_new(h))
+        )
+        if found and f"{found[0]} (2)" in upload.headers:
+            raise InputError(
+                "{file} has several columns named '{column}'. Give each region and date a row of "
+                "its own, or choose one column.",
+                file=upload.reading.file,
+                column=found[0],
+            )
+        if role == "cases" and found[1:] and rank(found[1], role) == rank(found[0], role):
+            return _ask_for_counts(upload, found, found[0])
         return next(iter(found), None)
 
     if region := upload.header("region"):
@@ -63,7 +80,21 @@ def choose_columns(upload: Upload, is_wide: bool) -> None:
 
 
 def says_cumulative(header: str) -> bool:
-    return bool(_SAYS_CUMULATIVE.search(key(header)))
+    return bool(_SAYS_CUMULATIVE.search(" ".join(words(header))))
+
+
+def says_new(header: str) -> bool:
+    return bool(_SAYS_NEW.search(" ".join(words(header))))
+
+
+def _numbers_the_rows(upload: Upload, header: str) -> bool:
+    """A list of single cases may number them under the header "Case"."""
+    cells = upload.read().cells
+    keys = [h for role in ("date", "year", "region") if (h := upload.columns.get(role))]
+    is_plural = rank(header, "cases") is not None and key(header) not in _NUMBERS_A_CASE
+    if is_plural or len(cells) < (3 if key(header) in _NUMBERS_A_CASE else 50):
+        return False
+    return cells[header].is_unique and bool(cells.duplicated(keys).any())
 
 
 def _guess_state(upload: Upload, labels: pd.Series) -> str | None:
@@ -98,6 +129,7 @@ def _guess_counts(upload: Upload) -> str | None:
         for h in numeric
         if (rank(h, "value") is not None or not is_known(h) or rank(h, "other-number") is not None)
         and not (has_headers and _NOT_A_COUNT.fullmatch(key(h)))
+        and not _numbers_the_rows(upload, h)
     ]
     keys = [upload.columns.get(role) for role in ("date", "year", "region", "age", "sex")]
     repeats = cells.duplicated(list(filter(None, keys))).any()
@@ -107,34 +139,17 @@ def _guess_counts(upload: Upload) -> str | None:
         assume = _ONE_PER_ROW
     elif len(likely) == 1 and not repeats and rank(likely[0], "other-number") is None:
         assume = likely[0]
+    return _ask_for_counts(upload, likely or numeric, assume)
+
+
+def _ask_for_counts(upload: Upload, headers: list[str], assume: str | None) -> str | None:
     answer = upload.reading.ask(
         "cases-column",
         Message("Which column of {file} counts the cases?", file=upload.reading.file),
         {
-            **{h: h for h in (likely or numeric)[:30]},
+            **{h: h for h in headers[:30]},
             _ONE_PER_ROW: Message("None: each row is one case"),
         },
         assume=assume,
     )
     return None if answer == _ONE_PER_ROW else answer
-
-
-def keep_one_subject(upload: Upload) -> None:
-    """A file may stack cases and deaths, or several diseases. Adding them up would be wrong."""
-    table = upload.read()
-    for header in upload.free_headers()[:100]:
-        if header in table.cells and _SUBJECT.fullmatch(key(header)):
-            values = [text for text in distinct(table.cells[header])[1] if text]
-            if 1 < len(values) <= 100:
-                text = Message(
-                    "The column '{column}' in {file} has several values. Which rows count as "
-                    "cases?",
-                    column=header,
-                    file=upload.reading.file,
-                )
-                choices: dict[str, Message | str] = {value: value for value in values}
-                choices["all"] = Message("All of them")
-                answer = upload.reading.ask(f"rows-{key(header)}", text, choices)
-                if answer in values:
-                    others = (table.cells[header] != answer).to_numpy()
-                    table.leave_out(others, Message("About something else"))

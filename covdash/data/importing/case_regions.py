@@ -24,6 +24,8 @@ def assign_regions(
 ) -> dict[str, str]:
     """The id of each label that has one. ``totals`` are the cases by label."""
     labels = [label for label in totals.index if not _is_nowhere(label, found)]
+    if "NA" in totals.index and labels and all(re.fullmatch("[A-Z]{2}", x) for x in labels):
+        labels.append("NA")  # Among such codes it is Naples or Namibia.
     limits.check(upload.reading.file, len(labels), limits.REGIONS, "regions")
     if "regions" not in draft.tables:
         return new_regions(upload, draft, found, totals[labels])

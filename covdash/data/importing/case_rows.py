@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from covdash.data.importing import case_columns, layouts, rki, survstat
+from covdash.data.importing import case_columns, case_overlaps, layouts, rki, survstat
 from covdash.data.importing.case_details import DETAILS
 from covdash.data.importing.case_labels import region_labels
 from covdash.data.importing.upload import Upload
 from covdash.data.readers import strata
+from covdash.data.readers.grid import is_filled
 from covdash.data.readers.matching import RegionMatcher
 from covdash.data.readers.numbers import parse_numbers
 from covdash.data.readers.words import distinct, flags, is_missing, key
@@ -46,9 +47,14 @@ def read_case_rows(upload: Upload, matcher: RegionMatcher | None) -> CaseRows:
         Message("One row for each region and date") if counted else Message("One row for each case")
     )
     layouts.drop_totals(upload, _means_all, counted)
-    case_columns.keep_one_subject(upload)
+    if not is_rki:
+        case_overlaps.keep_one_subject(upload)
+        if counted:
+            case_overlaps.fill_groups(upload)
+            case_overlaps.settle_repeats(upload, "cases", "deaths")
     if is_wide:
         _drop_empty_week(upload)
+        _note_unused(upload)
         cases = parse_numbers(table.cells[counted], reading, whole=True)
         if not is_survstat:  # It leaves every zero out.
             _note_withheld(upload, cases)
@@ -57,6 +63,7 @@ def read_case_rows(upload: Upload, matcher: RegionMatcher | None) -> CaseRows:
     else:
         cases = pd.Series(1.0, table.cells.index)
     dates, are_weeks = layouts.read_dates(upload)
+    case_overlaps.refuse_repeated_weeks(upload)
     region = upload.columns["region"]
     labels = table.cells[region] if is_rki and region else region_labels(upload, matcher)
     rows = pd.DataFrame({"date": dates.array, "region": labels.array}, dates.index, copy=False)
@@ -65,11 +72,14 @@ def read_case_rows(upload: Upload, matcher: RegionMatcher | None) -> CaseRows:
     for role, read in DETAILS.items():
         if header := upload.columns.get(role):
             rows[role] = read(upload, table.cells[header]).array
-    about = _about(upload, labels)
     if is_rki:
         rki.apply_status(upload, rows)
-    elif counted and not is_wide:
-        _note_repeats(upload)
+    elif counted:
+        rows = case_overlaps.without_sums(upload, rows)
+        if "age" in rows:
+            case_overlaps.refuse_nested_ages(upload, rows)
+    about = _about(upload, labels)
+    about = about[about.index.isin(rows["region"].unique())]
     is_german = (
         is_rki
         or is_survstat
@@ -91,6 +101,16 @@ def _drop_empty_week(upload: Upload) -> None:
         table.cells = table.cells[~(last & is_empty)]
 
 
+def _note_unused(upload: Upload) -> None:
+    """Beside columns of counts, any other column of numbers may have been meant as one."""
+    cells = upload.read().cells
+    free = [h for h in upload.free_headers() if is_filled(cells[h]).any()]
+    if unused := [h for h in free if layouts.is_numeric(cells[h])]:
+        upload.reading.note(
+            Message("Columns of numbers that were not used: {columns}.", columns=unused[:12])
+        )
+
+
 def _note_withheld(upload: Upload, cases: pd.Series) -> None:
     if cases.isna().any():
         upload.reading.note(
@@ -110,20 +130,6 @@ def _counts(upload: Upload) -> pd.Series:
     table.leave_out(empty, Message("No number given"))
     _note_withheld(upload, cases[~empty])
     return cases[~empty]
-
-
-def _note_repeats(upload: Upload) -> None:
-    counts = [header for role in ("cases", "deaths") if (header := upload.columns[role])]
-    repeated = upload.read().cells.drop(columns=counts).duplicated()
-    if repeated.any():
-        upload.reading.note(
-            Message(
-                "Rows for the same region and date as an earlier row were added to it: {count:,}, "
-                "first in row {row}. If they are copies, remove them and import the file again.",
-                count=repeated.sum(),
-                row=repeated.idxmax(),
-            )
-        )
 
 
 def _about(upload: Upload, labels: pd.Series) -> pd.DataFrame:

@@ -1,23 +1,25 @@
 """The time axis of a case file: plausible dates, days or weeks, new or cumulative counts."""
 
 import re
+from collections import defaultdict
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from covdash.data import limits
-from covdash.data.importing.case_columns import says_cumulative
+from covdash.data.importing.case_columns import says_cumulative, says_new
+from covdash.data.importing.case_overlaps import insist_on_repeats
 from covdash.data.importing.case_rows import CaseRows
 from covdash.data.importing.upload import Upload
 from covdash.data.readers.dates import monthly
-from covdash.data.readers.words import key
+from covdash.data.readers.matching import RegionMatcher, identity, split_kind
+from covdash.data.readers.words import key, relabel
 from covdash.errors import InputError
 from covdash.i18n import Message
 
 KEYS = ("date", "region", "onset", "age", "sex")
 _STRAY_GAP_DAYS = 3 * 365
-_SAYS_NEW = re.compile("new|neu|daily|weekly|taglich|nouveau")
 
 
 def summed(rows: pd.DataFrame) -> pd.DataFrame:
@@ -69,6 +71,12 @@ def time_step(upload: Upload, found: CaseRows) -> Literal["day", "week"]:
     says_week = bool(re.search("week|woche|kw", header))
     if len(gaps) >= 2 and gaps.min() >= 28 and (gaps % 7).any() and not found.is_listing:
         raise monthly(upload.reading)
+    if len(gaps) >= 8 and gaps.min() >= 4 and (gaps == 7).mean() >= 0.75 and (gaps % 7).any():
+        usual = np.bincount(days.dayofweek).argmax()
+        late = (found.rows["date"].dt.dayofweek - usual + 3) % 7 - 3
+        found.rows["date"] -= pd.to_timedelta(late, unit="D")
+        upload.reading.note(Message("Weekly reports on another weekday count in the nearest week."))
+        gaps = np.full(len(gaps), 7)
     if (gaps % 7).any() or found.is_rki or not (says_week or (len(gaps) >= 2 and gaps.min() == 7)):
         return "day"
     answer = upload.reading.ask(
@@ -85,13 +93,15 @@ def time_step(upload: Upload, found: CaseRows) -> Literal["day", "week"]:
     return "week"
 
 
-def as_new_counts(upload: Upload, found: CaseRows) -> pd.DataFrame:
+def as_new_counts(upload: Upload, found: CaseRows, matcher: RegionMatcher | None) -> pd.DataFrame:
     """The rows, with running totals turned into new counts."""
     rows = found.rows
     if found.is_listing:
         return rows
-    groups = [name for name in KEYS[1:] if name in rows]
-    totals = rows.groupby([*groups, "date"], dropna=False, observed=True).sum(min_count=1)
+    groups = ["series", *(name for name in KEYS[2:] if name in rows)]
+    rows = rows.assign(series=relabel(rows["region"], _series_of(upload, rows, matcher).get).array)
+    by = [*groups, "date", "region"]
+    totals = rows.groupby(by, dropna=False, observed=True).sum(min_count=1)
     verdict = None
     for what in ("cases", "deaths"):
         if what not in totals:
@@ -101,6 +111,7 @@ def as_new_counts(upload: Upload, found: CaseRows) -> pd.DataFrame:
         steps = series.groupby(level=groups, dropna=False, observed=True).diff()
         verdict = _new_or_cumulative(upload, what, steps, verdict)
         if verdict == "cumulative":
+            insist_on_repeats(upload)  # Two running totals for one date hardly add up.
             totals.loc[known, what] = steps.fillna(series).to_numpy()
             if what == "cases" and (first := series[steps.isna()].sum()):
                 upload.reading.note(
@@ -110,7 +121,28 @@ def as_new_counts(upload: Upload, found: CaseRows) -> pd.DataFrame:
                         count=first,
                     )
                 )
-    return totals.reset_index()
+    return totals.reset_index().drop(columns="series")
+
+
+def _series_of(upload: Upload, rows: pd.DataFrame, matcher: RegionMatcher | None) -> dict[str, str]:
+    """A name for each label's series. A running total goes on when its spelling changes."""
+    by_hand = {label.casefold(): id_ for label, id_ in upload.request.matches.items()}
+    spellings: defaultdict[object, list[str]] = defaultdict(list)
+    for label in rows["region"].unique():
+        meant = by_hand.get(label.casefold()) or label
+        ids = matcher.find(meant) if matcher else []
+        own = identity(meant) if re.search(r"\d", meant) else split_kind(meant)
+        spellings[ids[0] if len(ids) == 1 else own].append(label)
+    series = {}
+    for labels in spellings.values():
+        take_turns = len(labels) > 1 and not (
+            rows.loc[rows["region"].isin(labels), ["region", "date"]]
+            .drop_duplicates()
+            .duplicated("date")
+            .any()
+        )
+        series.update({label: labels[0] if take_turns else label for label in labels})
+    return series
 
 
 def _new_or_cumulative(upload: Upload, what: str, steps: pd.Series, of_cases: str | None) -> str:
@@ -122,10 +154,12 @@ def _new_or_cumulative(upload: Upload, what: str, steps: pd.Series, of_cases: st
     assume: str | None
     if says_cumulative(header):
         assume = "cumulative"
-    elif _SAYS_NEW.search(key(header)) or falls > 0.1 * rises:
+    elif says_new(header) or falls > 0.1 * rises:
         assume = "new"
     elif of_cases or "total" in key(header):
         assume = of_cases or "cumulative"
+    elif rises >= 3 and ("gesamt" in key(header) or says_cumulative(upload.title)):
+        assume = "cumulative"
     elif rises < (15 if dates < 5 else 6):
         assume = "new"
     else:

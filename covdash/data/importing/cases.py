@@ -21,12 +21,13 @@ _REVISED_SHARE = 0.01
 
 
 def read_cases(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
-    found = read_case_rows(upload, draft.matcher if "regions" in draft.tables else None)
+    matcher = draft.matcher if "regions" in draft.tables else None
+    found = read_case_rows(upload, matcher)
     upload.table = None
     report(0.8, Message("Counting the cases"))
     case_series.check_dates(upload, found.rows)
     step = case_series.time_step(upload, found)
-    cases = case_series.as_new_counts(upload, found)
+    cases = case_series.as_new_counts(upload, found, matcher)
     cases = place(upload, draft, found, cases)
     if found.is_rki:  # What is left of retracted rows.
         cases = cases[cases.filter(["cases", "deaths"]).any(axis=1)].reset_index(drop=True)

@@ -1,5 +1,6 @@
 """Which column holds what, and wide tables turned into long ones."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -17,6 +18,11 @@ from covdash.errors import InputError
 from covdash.i18n import Message
 
 _SAMPLE = 300
+_CALENDAR = re.compile("kw|(kalender|melde)?woche|week|month|monat|weekday|wochentag|tag|day|nr")
+_SUMMARY = re.compile(
+    "alle?(regions|districts|areas|counties|regionen|(land)?kreise|bezirke|gemeinden|dates|weeks)"
+    "|mean|average|median|mittelwert|durchschnitt"
+)
 # From one date to the next: in weeks or days, over New Year, in seconds and in milliseconds.
 _STEPS = (1, 7, -51, -52, 86_400, 604_800, 86_400_000, 604_800_000)
 
@@ -95,6 +101,9 @@ def date_headers(upload: Upload) -> list[str]:
     numbered = [h for h in free if could_be_date(h)] if upload.read().header_rows else []
     if dated or len(numbered) < 2:
         return dated
+    cells = upload.read().cells
+    if any(cells[h].nunique() > 1 for h in named(free, "date")):  # Then they are ids.
+        return []
     numbers = np.array([float(h.replace(",", ".")) for h in numbered])
     return numbered if np.isin(np.diff(numbers), _STEPS).mean() > 0.6 else []
 
@@ -123,39 +132,60 @@ def make_long(upload: Upload, matcher: RegionMatcher | None, value_role: str) ->
     dated = [] if upload.chosen("date") or upload.chosen(value_role) else date_headers(upload)
     if (dated and not named(upload.free_headers(), "date")) or len(dated) > 2:
         # A header that was meant as a date must fail as one, not vanish.
-        span = upload.headers[upload.headers.index(dated[0]) :]
-        extra = [h for h in span if h not in dated and kind_of(h) in ("date", "number")]
-        unpivot(upload, [h for h in span if h in set(dated + extra)], "date", value_role)
+        first, last = (upload.headers.index(h) for h in (dated[0], dated[-1]))
+        span = upload.headers[first:]
+        extra = [h for h in span if kind_of(h) in ("date", "number")] + [
+            h
+            for h in span[: last - first]
+            if re.search(r"\d", h) and not is_total(h) and not is_known(h)
+        ]
+        unpivot(upload, [h for h in span if h in {*dated, *extra}], "date", value_role)
+        upload.header("year")
         upload.layout = upload.layout or Message("One column for each date")
         upload.header("region", lambda: guess_region(upload, matcher) or _first_free(upload))
         return True
     upload.column("date", lambda: guess_date(upload))
     upload.header("year")
     has_value = upload.chosen(value_role) or upload.best_named(value_role)
-    if "region" not in upload.columns and upload.chosen("region") is None and not has_value:
-        free = [h for h in upload.free_headers() if not is_total(h)]
-        across = [h for h in free if _could_be_place(h) and is_numeric(table.cells[h])]
-        if (
-            len(across) * 2 > len(free)
-            and not named(free, "region")
-            and (len(across) > 1 or len(free) == 1)
-            and table.header_rows
-            and not guess_region(upload, None)
-        ):
-            unpivot(upload, across, "region", value_role)
-            upload.layout = upload.layout or Message("One column for each region")
-            return True
+    is_open = "region" not in upload.columns and upload.chosen("region") is None and not has_value
+    if is_open and (across := _region_headers(upload, matcher)):
+        unpivot(upload, across, "region", value_role)
+        upload.layout = upload.layout or Message("One column for each region")
+        return True
     upload.header("region", lambda: guess_region(upload, matcher))
     return False
 
 
-def _could_be_place(header: str) -> bool:
-    is_group = kind_of(header) != "number" and (age_label(header) or sex_label(header))
-    return not is_known(header) and not is_group
+def _region_headers(upload: Upload, matcher: RegionMatcher | None) -> list[str]:
+    """The headers of a table that has one column for each region."""
+    table = upload.read()
+    cells = table.cells
+    free = [h for h in upload.free_headers() if not is_total(h) and not _CALENDAR.fullmatch(key(h))]
+    numeric = [h for h in free if is_numeric(cells[h])]
+
+    def is_place(header: str) -> bool:
+        is_group = kind_of(header) != "number" and (age_label(header) or sex_label(header))
+        return bool(matcher and matcher.find(header)) or not (is_known(header) or is_group)
+
+    places = [h for h in numeric if is_place(h)]
+    if not table.header_rows or len(places) * 2 <= len(free) or (len(places) == 1 and free[1:]):
+        return []
+    when = [header for role in ("date", "year") if (header := upload.columns[role])]
+    if cells.duplicated(when).mean() > 0.5 and guess_region(upload, None):
+        return []
+    if any(is_filled(cells[h]).any() for h in named(free, "region") if h not in numeric):
+        return []
+    # Among places, "TO", "M" and "City" are places too.
+    others = ("deaths", "population", "other-number")
+    return [h for h in numeric if h in places or all(rank(h, role) is None for role in others)]
 
 
 def _first_free(upload: Upload) -> str | None:
     return next(iter(upload.free_headers()), None)
+
+
+def _sums_up(role: str, text: str) -> bool:
+    return role in ("date", "region") and bool(_SUMMARY.fullmatch(key(text)))
 
 
 def drop_totals(
@@ -175,7 +205,7 @@ def drop_totals(
             t
             for t in texts
             if not t[:1].isdigit()
-            and (is_total(t) or (strata and strata(role, t)))
+            and (is_total(t) or _sums_up(role, t) or (strata and strata(role, t)))
             and (role or len(t) < 25)
         }
         if sums and (len(sums) < len(texts) or role in ("date", "region")):

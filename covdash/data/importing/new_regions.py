@@ -11,7 +11,7 @@ from covdash.data.importing.draft import Draft
 from covdash.data.importing.upload import Upload
 from covdash.data.readers.german_keys import STATES
 from covdash.data.readers.matching import identity, plain_id, split_kind
-from covdash.data.readers.words import is_missing, key
+from covdash.data.readers.words import is_missing, key, without_footnote
 from covdash.errors import InputError
 from covdash.i18n import Message
 
@@ -107,7 +107,8 @@ def _id_for(labels: list[str], is_german: bool) -> str:
         id_ = max(digits, key=len)
         return id_.zfill(5) if is_german and len(id_) == 4 else id_
     best = max(
-        labels, key=lambda text: (not text.isupper() and not text.islower(), not text.isascii())
+        map(without_footnote, labels),
+        key=lambda text: (not text.isupper() and not text.islower(), not text.isascii()),
     )
     return best.replace("|", "/")[:_LONGEST_NAME]
 

@@ -76,7 +76,7 @@ def _telling(cells: pd.DataFrame) -> list[str]:
     counts = {
         h: cells[h][cells[h] != ""].nunique()
         for h in cells
-        if not cells[h].str.fullmatch(r"-?\d+\.\d{2,}(e.*)?").any()
+        if _ID_LIKE.fullmatch(key(h)) or not cells[h].str.fullmatch(r"-?\d+\.\d{2,}(e.*)?").any()
     }
     most = max((n for h, n in counts.items() if not _ROW_NUMBER.fullmatch(key(h))), default=0)
     return [

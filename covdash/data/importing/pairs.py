@@ -7,8 +7,10 @@ import pandas as pd
 
 from covdash.data import limits
 from covdash.data.importing import layouts
+from covdash.data.importing.case_overlaps import settle_repeats
 from covdash.data.importing.draft import Draft
 from covdash.data.importing.earlier import with_earlier
+from covdash.data.importing.kinds import ROLES
 from covdash.data.importing.upload import Upload
 from covdash.data.readers.headers import named, rank
 from covdash.data.readers.words import distinct, flags, is_total, key
@@ -65,6 +67,8 @@ def _read_pairs(
         )
     upload.header("value", lambda: layouts.guess_value(upload, "value"))
     if whole is None:
+        _keep_one_date(upload)
+        settle_repeats(upload, "value")
         whole = (
             layouts.share(
                 upload.column("value"), lambda t: re.search(r"[.,](\d\d?|\d{4,})$|^0[.,]", t)
@@ -87,6 +91,23 @@ def _read_pairs(
         raise upload.nothing_matched(labels)
     upload.totals.append((Message("Pairs of regions"), len(pairs)))
     return pairs
+
+
+def _keep_one_date(upload: Upload) -> None:
+    """The commuters of several years must not be added up."""
+    table = upload.read()
+    header = upload.best_named("year") or upload.best_named("date")
+    if header is None or len(dates := sorted(filter(None, distinct(table.cells[header])[1]))) < 2:
+        return
+    text = Message("{file} has several dates. Which one should be used?", file=upload.reading.file)
+    choices: dict[str, Message | str] = {date: date for date in dates[-100:]}
+    choices["all"] = Message("All of them")
+    are_years = all(date.isdigit() for date in dates)
+    answer = upload.reading.ask(
+        "flows-date", text, choices, assume=dates[-1] if are_years else None
+    )
+    if answer != "all":
+        table.leave_out((table.cells[header] != answer).to_numpy(), Message("About something else"))
 
 
 def _choose_ends(upload: Upload, draft: Draft) -> list[str]:
@@ -130,6 +151,12 @@ def _choose_ends(upload: Upload, draft: Draft) -> list[str]:
             if not named(headers, "origin") and layouts.share(table.cells[h], matcher.find) > 0.5
         ]
         header = upload.column(end, next(iter(found + unnamed), "").__str__).name
+        if header not in found and not upload.chosen(end):
+            upload.reading.note(
+                Message(
+                    "The column '{column}' was read as: {role}.", column=header, role=ROLES[end]
+                )
+            )
         twin = table.find(key(header).removesuffix("id") + "name")
         names += [h for h in [*found, twin] if h and h != header][:1]
     return names

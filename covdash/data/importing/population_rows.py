@@ -21,6 +21,13 @@ from covdash.errors import InputError
 from covdash.i18n import Message
 
 _YEAR = re.compile(r"(19|20)\d\d")
+_DATED = re.compile(
+    r"(?P<what>\D+?)[ _,(]*(am |on |at |in |stand:? )?(?P<when>(\d\d?\.\d\d?\.)?(19|20)\d\d)\)?",
+    re.IGNORECASE,
+)
+_THOUSANDS = re.compile(
+    r"(\bin |\(|\[|\bx ?)(1[ .,']?000s?(?![ .,']?\d)|thousands?|tausend|tsd\.?)", re.IGNORECASE
+)
 _FACETS = ("region", "date", "age", "sex")
 
 
@@ -119,7 +126,7 @@ def _stacked(upload: Upload, draft: Draft) -> pd.DataFrame:
                 "sex": TOTAL,
                 **down,
                 **found,
-                "population": parse_numbers(cells[h], upload.reading, whole=True),
+                "population": _people(upload, h),
             }
         )
         for h, found in values.items()
@@ -130,8 +137,20 @@ def _stacked(upload: Upload, draft: Draft) -> pd.DataFrame:
     return rows
 
 
+def _people(upload: Upload, header: str) -> pd.Series:
+    column = upload.read().cells[header]
+    if not _THOUSANDS.search(f"{upload.title} {header}"):
+        return parse_numbers(column, upload.reading, whole=True)
+    upload.reading.note(Message("The population is given in thousands."))
+    return (parse_numbers(column, upload.reading) * 1000).round()
+
+
 def _facet(text: str) -> dict[str, str] | None:
     """What a header says about the numbers under it, or None if that is unclear."""
+    dated = _DATED.fullmatch(text)
+    if dated and rank(dated["what"], "population") is not None:
+        return {"date": dated["when"]}
+    text = _THOUSANDS.sub("", text).strip(" ,()[]")
     if (
         not text
         or (is_total(text) and len(words(text)) == 1)

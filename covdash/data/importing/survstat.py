@@ -2,7 +2,7 @@
 
 from covdash.data.importing import layouts
 from covdash.data.importing.upload import Upload
-from covdash.data.readers.headers import SURVSTAT_AXIS, rank
+from covdash.data.readers.headers import rank
 from covdash.data.readers.words import is_total, key
 from covdash.errors import InputError
 from covdash.i18n import Message
@@ -11,8 +11,8 @@ from covdash.i18n import Message
 def recognise(upload: Upload) -> bool:
     """Whether this is such an export. One that has the weeks down its side is made long."""
     table = upload.read()
-    axes = [cell for row in table.titles[-1:] for cell in row if cell]
-    if len(axes) != 2 or not any(SURVSTAT_AXIS.fullmatch(key(axis)) for axis in axes):
+    axes = table.axes
+    if not axes:
         return False
     upload.layout = Message("SurvStat export")
     if any(key(axis).startswith(("season", "saison")) for axis in axes):
@@ -26,7 +26,8 @@ def recognise(upload: Upload) -> bool:
             "{file} counts by year. The models need counts by day or by week.",
             file=upload.reading.file,
         )
-    side, *across = table.headers
+    side = axes[0]
+    across = [h for h in table.headers if h != side and layouts.is_numeric(table.cells[h])]
     roles = [role for role in ("year", "age", "sex") if rank(axes[1], role) is not None]
     if rank(axes[0], "date") is not None and (roles or rank(axes[1], "region") is not None):
         upload.columns.update({"date": side, "region": None})

@@ -46,6 +46,7 @@ class Upload:
     headers: list[str] = field(default_factory=list)
     first_rows: list[list[str]] = field(default_factory=list)
     row_count: int = 0
+    title: str = ""  # the text above the table
     layout: Message | None = None
     columns: dict[str, str | None] = field(default_factory=dict)
     leftovers: list[Leftover] = field(default_factory=list)
@@ -65,6 +66,7 @@ class Upload:
                     file=self.reading.file,
                 )
             self.table = table
+            self.title = " ".join(cell for row in table.titles for cell in row if cell)
             self.show(self.table.cells)
         return self.table
 

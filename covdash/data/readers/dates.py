@@ -9,7 +9,7 @@ import pandas as pd
 
 from covdash.data import limits
 from covdash.data.readers.reading import Reading
-from covdash.data.readers.words import distinct, is_missing, key
+from covdash.data.readers.words import distinct, is_missing, key, without_footnote
 from covdash.errors import InputError
 from covdash.i18n import Message
 
@@ -31,17 +31,20 @@ _TIME = r"(?:(?:t|,? |_)(?P<hour>\d\d?):(?P<minute>\d\d)[\d:.,]*(?P<zone>[ a-z+\
 _WEEKDAY = r"(?:[^\W\d]{2,10}[.,]{0,2} )?"
 _WEEK = r"(?:kw|w|cw|wk|week|woche)[ .-]?"
 _NAME = r"(?P<name>[^\W\d]{3,10})\.?"
+_NTH = r"(?:st|nd|rd|th)?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _FORMS = [
     (kind, re.compile(pattern))
     for kind, pattern in (
-        ("day", r"(?P<year>\d{4})[-/._](?P<month>\d\d?)[-/._](?P<day>\d\d?)" + _TIME),
+        ("day", r"x?(?P<year>\d{4})[-/._] ?(?P<month>\d\d?)[-/._] ?(?P<day>\d\d?)\.?" + _TIME),
+        ("day", rf"(?P<year>\d{{4}})[ -]{_NAME}[ -](?P<day>\d\d?)"),
         ("day", r"(?P<year>(?:19|2\d)\d\d)(?P<month>\d\d)(?P<day>\d\d)(?:[.,]0+)?"),
         ("day", rf"{_WEEKDAY}(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?{_YEAR}?{_TIME}"),
         ("either", rf"{_WEEKDAY}(?P<day>\d\d?)[/-](?P<month>\d\d?)[/-]{_YEAR}{_TIME}"),
         ("week", rf"(?P<year>\d{{4}})[ /_-]?{_WEEK}(?P<week>\d\d?)"),
         ("week", r"(?:(?P<year>\d{4}) )?(?P<week>\d\d?)\.? ?kw"),
-        ("week", rf"{_WEEK}(?P<week>\d\d?)(?:[ ,/._-]+(?P<year>\d{{4}}))?"),
+        ("week", r"(?P<week>\d\d?)\.? ?(?:kw|woche)[ ,/]+(?P<year>\d{4})"),
+        ("week", rf"{_WEEK}(?P<week>\d\d?)(?:(?:[ ,/._-]+(?=\d{{4}})|/){_YEAR})?"),
         ("week", r"(?P<week>\d\d?)(?:[.,]0+)?"),
         ("day", r"(?P<year>\d{4})-?w(?P<week>\d\d)-(?P<day>[1-7])"),
         ("period", r"(?P<year>(?:19|2\d)\d\d)(?:[-/_ ]|(?=\d\d$))(?P<week>\d\d?)"),
@@ -50,7 +53,7 @@ _FORMS = [
             "day",
             rf"{_WEEKDAY}(?P<day>\d\d?)(?:\.|st|nd|rd|th)?[ -]?{_NAME}(?:[ -]?{_YEAR})?{_TIME}",
         ),
-        ("day", rf"{_WEEKDAY}{_NAME} (?P<day>\d\d?)(?:st|nd|rd|th)?,? (?P<year>\d{{4}}){_TIME}"),
+        ("day", rf"{_WEEKDAY}{_NAME}[ -](?P<day>\d\d?){_NTH},?[ -](?P<year>\d{{4}}){_TIME}"),
         ("serial", r"(?P<number>\d{5})(?:[.,]\d+)?"),
         ("epoch", r"(?P<number>\d{9,10})(?:\d{3}){0,3}(?:[.,]\d+)?"),
     )
@@ -114,7 +117,9 @@ def parse_dates(column: pd.Series, reading: Reading, *, strict: bool = True) -> 
 
 
 def _split(text: str) -> _Parts | None:
-    text = text.casefold()
+    text = without_footnote(text).casefold()
+    # A remark may follow a date, and a week may be written from its first day to its last.
+    text = re.sub(r"(?<=\d) \(\D+\)$|(?<=\d[./]\d{4}) ?(-|\u2013|bis|to) ?[\d./]{8,10}$", "", text)
     if re.fullmatch(r"\d[.,]\d+e\+?(09?|9|12)", text):
         text = f"{float(text.replace(',', '.')):.0f}"
     for kind, form in _FORMS:
@@ -220,10 +225,17 @@ def monthly(reading: Reading) -> InputError:
 def _is_local_midnight(parts: list[_Parts | None], reading: Reading) -> bool:
     """Whether the times are all midnights east of Greenwich that a program turned into UTC."""
     minutes = {p.utc_minute for p in parts if p and p.utc_minute}
-    if not minutes or not minutes <= {21 * 60, 22 * 60, 23 * 60}:
+    is_steady = minutes and max(minutes) - min(minutes) in (0, 60, 120) and len(minutes) <= 3
+    if not is_steady or min(minutes) < 13 * 60 or any(minute % 30 for minute in minutes):
         return False
-    reading.note(Message("Times just before midnight UTC were read as the next day's midnight."))
-    return True
+    text = Message(
+        "All times in {file} are at about {hour}:00 UTC. Which day do they mean?",
+        file=reading.file,
+        hour=max(minutes) // 60,
+    )
+    choices = {"same": Message("The same day"), "next": Message("The next, at local midnight")}
+    in_europe = minutes <= {21 * 60, 22 * 60, 23 * 60}
+    return reading.ask("utc-day", text, choices, assume="next" if in_europe else "same") == "next"
 
 
 def _day(parts: _Parts | None) -> date | None:

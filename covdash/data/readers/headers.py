@@ -62,12 +62,12 @@ _PATTERNS = {
         r"|inhabitants|residents|inwoners|habitants)\d*(insgesamt|gesamt|total)?",
     ),
     "origin": (
-        f"(origin|from|source|home|residence|wohnort|wohnkreis|von|quelle){_END}",
-        "userloc|userregion|polygon1id|homepolygonid",
+        f"(origin|from|source|home|residence|wohn|von|quelle){_END}",
+        "userloc|userregion|polygon1id",
     ),
     "destination": (
-        f"(destination|dest|to|target|work|workplace|arbeitsort|arbeitskreis|nach|ziel){_END}",
-        "frloc|friendregion|polygon2id|visitpolygonid",
+        f"(destination|dest|to|target|work|workplace|arbeits|nach|ziel){_END}",
+        "frloc|friendregion|polygon2id",
     ),
     "value": (
         "scaledsci|sci|linkvalue|weeklycolocationrate|alldayratiosingletileusers",

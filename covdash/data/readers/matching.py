@@ -10,7 +10,7 @@ from functools import lru_cache
 import pandas as pd
 
 from covdash.data.readers.german_keys import OTHER_NAMES, PART_NAMES, PART_OF
-from covdash.data.readers.words import is_missing, words
+from covdash.data.readers.words import is_missing, without_footnote, words
 from covdash.data.regions import LEVELS
 
 _CITY = re.compile(
@@ -63,6 +63,7 @@ def _number(label: str) -> str | None:
 @_remembered
 def identity(label: str) -> str:
     """What two spellings of one id or name have in common."""
+    label = without_footnote(label)
     # "1-23" and "12-3" are two ids, and neither is 123.
     return _number(label) or re.sub(r"(?<!\d) | (?!\d)", "", " ".join(words(label))) or label
 
@@ -70,7 +71,7 @@ def identity(label: str) -> str:
 @_remembered
 def split_kind(name: str) -> tuple[str, str | None]:
     """A name's key without words such as "SK" or "Landkreis", and the kind that they state."""
-    text = " ".join(words(name))
+    text = " ".join(words(without_footnote(name)))
     text = _LONG_FORMS.sub(lambda found: _ABBREVIATED[found[0]], text)
     kind = "city" if _CITY.search(text) else "county" if _COUNTY.search(text) else None
     core = _NEUTRAL.sub("", _COUNTY.sub("", _CITY.sub("", text)))
@@ -209,8 +210,9 @@ class RegionMatcher:
     def _by_longer_key(self, label: str) -> set[str]:
         """German municipal keys give a city's district key followed by zeros."""
         digits = plain_id(label)
-        is_long = len(digits) in (7, 8) and digits.endswith("000")
-        return self._full.get(identity(digits[:-3]), set()) if is_long else set()
+        zeros = "0" * (3 if len(digits) < 9 else 7)
+        is_long = len(digits) in (7, 8, 11, 12) and digits.endswith(zeros)
+        return self._full.get(identity(digits.removesuffix(zeros)), set()) if is_long else set()
 
     def _of_kind(self, ids: set[str], kind: str | None) -> set[str]:
         if not kind:

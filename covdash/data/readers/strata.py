@@ -24,7 +24,12 @@ _OPEN_END = re.compile(r"\+|>|≥|\b(uber|over|above|ab|ge|plus|mehr|more|older)
 
 
 def means_all(text: str) -> bool:
-    return is_total(text) or key(text) in ("all", "alle", "allages", "both", "beide", "t")
+    is_any_age = bool(re.fullmatch(r"A?00?\+", text))
+    return (
+        is_any_age
+        or is_total(text)
+        or key(text) in ("all", "alle", "allages", "both", "beide", "t")
+    )
 
 
 def sex_label(text: str) -> str | None:

@@ -35,6 +35,8 @@ class Table:
     reading: Reading
     header_rows: list[Row] = field(default_factory=list)
     titles: list[Row] = field(default_factory=list)
+    # What a cross table says that its rows and its columns are.
+    axes: list[str] = field(default_factory=list)
 
     @property
     def headers(self) -> list[str]:
@@ -86,10 +88,12 @@ def _find_table(grid: pd.DataFrame, reading: Reading) -> Table:
     has_content = np.logical_or.reduce([filled[column] for column in used])
     grid = grid[used] if has_content.all() else grid.loc[has_content, used]
     head = grid.head(_HEAD_ROWS).to_numpy().tolist()
-    first, count = _locate_header(head)
+    axes = _locate_axes(head)
+    first, count = (axes[1], 1) if axes else _locate_header(head)
     table = Table(grid.iloc[first + count :], reading, head[first : first + count], head[:first])
-    if first and _names_axes(head[first - 1 :]):
-        head[first][0] = head[first - 1][0]
+    if axes:
+        table.axes = [cell for cell in head[axes[0]] if cell]
+        head[first][_indent(head[axes[0]])] = table.axes[0]
     reading.leave_out(Message("Titles above the table"), grid.index[:first].to_numpy())
     _drop_notes(table)
     _name_columns(table)
@@ -110,8 +114,6 @@ def _indent(row: Row) -> int:
 
 def _locate_header(head: list[Row]) -> tuple[int, int]:
     """The position of the first header row, and how many rows the header takes."""
-    if axes := [i for i in range(min(len(head), 20)) if _names_axes(head[i:])]:
-        return axes[0] + 1, 1
     last = max((i for i, row in enumerate(head) if _is_data(row)), default=len(head) - 1)
     rows = [[] if _is_comment(row) and head[1:] else row for row in head[: last + 1]]
     sizes = [sum(map(bool, row)) for row in rows]
@@ -141,10 +143,16 @@ def _locate_header(head: list[Row]) -> tuple[int, int]:
     return first, count
 
 
-def _names_axes(head: list[Row]) -> bool:
-    """SurvStat names the axes of its cross table in a row above the headers."""
-    is_shaped = len(head) > 2 and _extent(head[0]) == 2 and not head[1][0]
-    return is_shaped and any(SURVSTAT_AXIS.fullmatch(key(cell)) for cell in head[0][:2])
+def _locate_axes(head: list[Row]) -> tuple[int, int] | None:
+    """The row in which SurvStat names the axes of its cross table, and the headers below it."""
+    for i, row in enumerate(head[:20]):
+        names = [cell for cell in row if cell]
+        if len(names) == 2 and any(SURVSTAT_AXIS.fullmatch(key(name)) for name in names):
+            below = range(i + 1, min(i + 6, len(head) - 1))
+            first = next((j for j in below if any(head[j][1:])), None)
+            if first and not head[first][_indent(row)]:
+                return i, first
+    return None
 
 
 def _lacks_corner(row: Row, below: Row) -> bool:
@@ -213,7 +221,10 @@ def _name_columns(table: Table) -> None:
     has_content = [is_filled(column).any() for _, column in cells.items()]
     for i in range(max(map(_extent, rows), default=len(has_content)), len(has_content)):
         stray = is_filled(cells.iloc[:, i])
-        if has_content[i] and stray.mean() <= 0.5:
+        # "1,234" without quotation marks leaves digits in a column of their own.
+        is_split = table.reading.usual_decimal == "." and i and is_known(rows[-1][i - 1])
+        is_split = is_split and flags(cells.iloc[:, i][stray], str.isdigit).all()
+        if has_content[i] and (stray.mean() <= 0.5 or is_split):
             raise too_many_cells(table.reading.file, int(cells.index[stray][0]))
     keep = [i for i, used in enumerate(has_content) if used or any(row[i] for row in rows)]
     table.header_rows = rows = [[row[i] for i in keep] for row in rows]

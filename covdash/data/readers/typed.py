@@ -63,7 +63,9 @@ def read_parquet(file: File, max_rows: int | None = None) -> pd.DataFrame:
             columns = {
                 tidy(name): text_column(stored.read([name]).column(0)[:max_rows].to_pandas())
                 for name in stored.schema_arrow.names
+                # pandas stores unnamed row labels too: numbers say nothing, but dates or names do.
                 if not name.startswith("__index_level_")
+                or not pa.types.is_integer(stored.schema_arrow.field(name).type)
             }
     except (pa.ArrowException, OSError):
         raise damaged(file.name) from None

@@ -12,6 +12,7 @@ import pandas as pd
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200e\u200f\u2060\u00ad\x1a\x00"))
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([\d.,/-]+)""")
 _PLAIN_LETTERS = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "a", "œ": "o", "ı": "i"})
+_FOOTNOTE = re.compile(r"(?<=\S) ?[*†¹²³⁴-⁹]+\)?$|(?<=[^\W\d]) ?\d\)$")
 _UMLAUT_E = re.compile(r"(?<=[aou])e+")
 _NUMBER = re.compile(r"[-+\u2212]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)? ?%?")
 _DATE = re.compile(
@@ -24,9 +25,11 @@ _MISSING = re.compile(
     r"|na|nan|nat|null|none|nil|ka|nv|missing|unknown|unbekannt|nichterhoben|nichtubermittelt"
     r"|nichtermittelbar|keineangabe|ohneangabe|notstated|notreported|unassigned|inconnu|onbekend"
 )
+# Nevada, Karlsruhe and a province of Thailand, unlike "n.v.", "k.A." and "NaN".
+_PLACES = ("NV", "KA", "Nan")
 _TOTAL = re.compile(
     r"(grand|sub|zwischen|gesamt|end)?(total|totals|totaal|totale|sum|summe|gesamt|insgesamt|"
-    r"zusammen|ergebnis)"
+    r"zusammen|ergebnis|gesamtzahl|overall|σ)"
 )
 
 
@@ -40,6 +43,11 @@ def tidy(text: str) -> str:
     if text[:1] in "='" and (guarded := _KEPT_AS_TEXT.fullmatch(text)):
         return guarded[1] or guarded[2] or ""
     return text
+
+
+def without_footnote(text: str) -> str:
+    """A name or a date without a mark such as "*", "¹" or "1)" after it."""
+    return text if "(" in text else _FOOTNOTE.sub("", text)
 
 
 def words(text: str) -> list[str]:
@@ -71,7 +79,7 @@ def kind_of(text: str) -> str:
 
 
 def is_missing(text: str) -> bool:
-    return bool(_MISSING.fullmatch(key(text)))
+    return bool(_MISSING.fullmatch(key(text))) and text not in _PLACES
 
 
 def is_total(text: str) -> bool:
