@@ -49,7 +49,7 @@ def _index(ctx: Context, regions: tuple[str, ...]) -> Signal | None:
         return None
     series, term = result["series"], result.term("weekly_change")
     last, area = series["date"].iloc[-1].date(), tuple(result["area"]["region"])
-    usable = not term["weak"] and ctx.view.end - last <= _STALE
+    usable = not term["flag"] and ctx.view.end - last <= _STALE
     change = Change(term["estimate"], term["lower"], term["upper"]) if usable else _UNKNOWN
     place = ctx.place if set(area) == set(ctx.view.regions) else ctx.region_name(area[0])
     return Signal(True, place, series, last, change)

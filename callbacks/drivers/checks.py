@@ -59,7 +59,7 @@ def draw_profile(ctx: Context, result: Result) -> Content:
     if "profile" not in result:
         return Content(tr("c is fixed at {c}.", c=c["estimate"]))
     headline = tr("The data say little about c.")
-    if not c["weak"]:
+    if not c["flag"]:
         headline = tr(
             "c is {estimate:.2f} ({lower:.2f} to {upper:.2f}), with a standard error of {se:.3f}.",
             **c[["estimate", "lower", "upper", "se"]],

@@ -1,7 +1,8 @@
 """``covdash fit MODEL``. A model's options are read from the fields of its spec."""
 
 import json
-from dataclasses import fields
+from collections.abc import Iterator
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,13 @@ from covdash.backend import registry
 from covdash.backend.fitting import fit
 from covdash.cli.terminal import dataset_option
 from covdash.data.catalog import open_dataset
+from covdash.data.dataset import Dataset
+from covdash.errors import InputError
 from covdash.figures.files.sheets import csv_bytes
+from covdash.i18n import Message
 from covdash.models.result import Result
-from covdash.models.spec import flags_of
+from covdash.models.spec import Spec, flags_of
+from covdash.spatial import weights
 
 _PRINTED_ROWS = 60
 
@@ -34,6 +39,7 @@ def command() -> None:
 
 def _command_for(name: str) -> click.Command:
     model = registry.model(name)
+    uses_weights = "weights" in flags_of(model.spec)
     offered = ", ".join(model.extras) or "none for this model"
 
     @click.command(name, help=(model.spec.__doc__ or "").split("\n\n")[0])
@@ -60,15 +66,20 @@ def _command_for(name: str) -> click.Command:
         **options: Any,
     ) -> None:
         given = {key: value for key, value in options.items() if value not in (None, (), False)}
+        matrix = given.get("weights") if uses_weights else given.pop("weights", None)
         spec = registry.spec(name, **given)
         jobs = [None, *dict.fromkeys(extras)]
         for extra in jobs:
             registry.method(name, extra)  # Refuse an unknown extra before the work starts.
         dataset = open_dataset(dataset_name)
+        matrix = weights.check(dataset, matrix or weights.NONE)
         results = {
             e: fit(dataset, spec, extra=e, cache=not no_cache, scheduler=scheduler) for e in jobs
         }
         result, main_tables = _joined(results)
+        result = replace(
+            result, warnings=(*_notes(dataset, spec, matrix, result), *result.warnings)
+        )
         if out:
             _write(out, name, result)
         click.echo(_as_json(name, result) if as_json else _as_text(name, result, main_tables))
@@ -79,14 +90,36 @@ def _command_for(name: str) -> click.Command:
     run.params[1:1] = [
         click.Option(
             [flag.name, flag.keyword],
-            is_flag=defaults[field] is False,
+            # An explicit False would make the value optional, and drop a flag that lacks it.
+            is_flag=True if defaults[field] is False else None,
             multiple=flag.repeated,
             metavar=flag.metavar or "|".join(flag.choices) or None,
             help=flag.help,
         )
         for field, flag in flags_of(model.spec).items()
     ]
+    if not uses_weights:  # A script can pass the shared flags to every model.
+        run.params.append(click.Option(["--weights"], metavar="W", help="Not used by this model."))
     return run
+
+
+def _notes(dataset: Dataset, asked: Spec, matrix: str, result: Result) -> Iterator[Message]:
+    """What the sidebar would show: dates that stand in, and settings that have no effect."""
+    npi = getattr(result.spec, "npi", ())
+    turns = dataset.meta.extra.get("turning_points", {})
+    if asked.npi is None and (days := [day for day in npi if day.isoformat() in turns]):
+        yield Message(
+            "For lack of NPI dates, periods start at the peaks and lows of all the data: {days}. "
+            "A change there is no evidence of a measure. Set --npi to your own dates, or to none.",
+            days=days,
+        )
+    dropped = {
+        "--npi": asked.npi and not npi,
+        "--weights": matrix != weights.NONE
+        and getattr(result.spec, "weights", weights.NONE) == weights.NONE,
+    }
+    for flag in filter(dropped.get, dropped):
+        yield Message("{flag} plays no part in this fit.", flag=flag)
 
 
 def _joined(results: dict[str | None, Result]) -> tuple[Result, list[str]]:
@@ -149,7 +182,12 @@ def _as_text(name: str, result: Result, main_tables: list[str]) -> str:
 
 
 def _write(folder: Path, name: str, result: Result) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except NotADirectoryError:
+        raise InputError(
+            "{folder} lies inside a file. Give --out another folder.", folder=str(folder)
+        ) from None
     for key, table in result.tables.items():
         (folder / f"{key}.csv").write_bytes(csv_bytes(table))
     (folder / "result.json").write_text(_as_json(name, result), encoding="utf-8")

@@ -62,7 +62,7 @@ def leads(result: Result) -> Chart:
     chart = Chart(tr("Days by which the index leads R"), tr("Correlation"), y_format=".2f")
     chart.band(curve["lead_days"], curve["lower"], curve["upper"])
     chart.line(curve["lead_days"], curve["correlation"]).rule(x=0).rule(y=0, dash="solid")
-    if not best["weak"]:
+    if not best["flag"]:
         peak = result.term("correlation")["estimate"]
         chart.points([best["estimate"]], [peak], colour=theme.INK, hoverinfo="skip")
     return chart.style(yaxis={"range": [min(0, curve["lower"].min()) - 0.05, 1.05]})
@@ -96,7 +96,7 @@ def detection(result: Result) -> Chart:
 def by_period(result: Result) -> Table:
     estimates = result["estimates"]
     rows = estimates[estimates["term"] == "index"].merge(result["periods"], on="period")
-    rows["estimate"] = rows["estimate"].mask(rows["weak"])
+    rows["estimate"] = rows["estimate"].mask(rows["flag"] != "")
     style = number_format(rows["estimate"].max())
     columns = [
         Column("start", tr("From"), "medium"),

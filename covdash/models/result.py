@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from covdash.i18n import Message
 from covdash.models.spec import Spec
@@ -13,8 +15,9 @@ from covdash.models.spec import Spec
 class Result:
     """Tables with a plain index and one type per column, so that Arrow can hold them.
 
-    ``estimates`` has ``term``, ``estimate``, ``lower`` and ``upper`` (95%), and ``se``, ``region``
-    and ``period`` (from 1) where they apply. ``diagnostics`` has ``name`` and a numeric ``value``.
+    ``estimates`` has ``term``, ``estimate``, ``lower`` and ``upper`` (95%), a ``flag`` that says
+    why a row is weak or is empty, and ``se``, ``region`` and ``period`` (from 1) where they apply.
+    ``diagnostics`` has ``name`` and a numeric ``value``.
     Tables whose name starts with ``_`` (posterior draws) are kept but not printed. The backend
     fills in ``spec``, ``seconds`` and ``cached``. Results are shared: never edit a table.
     """
@@ -39,6 +42,11 @@ class Result:
     def diagnostic(self, name: str) -> float:
         table = self.tables["diagnostics"]
         return float(table["value"].iloc[table["name"].tolist().index(name)])
+
+
+def first_flag(**reasons: ArrayLike) -> np.ndarray:
+    """A ``flag`` column: in each row, the name of the first reason that holds, or ""."""
+    return np.select([np.asarray(holds, bool) for holds in reasons.values()], list(reasons), "")
 
 
 def diagnostics(**values: float) -> pd.DataFrame:

@@ -56,6 +56,8 @@ def test_an_extra_is_printed_after_the_plain_fit(demo):
         ("ecm --start 2020-04-01 --end 2020-04-03", "window"),
         ("negbin --start 2020-04-01 --end 2020-04-03", "window"),
         ("ecm --weights bishop", "no weight matrix 'bishop'"),
+        ("seird --delay -1", "between 0 and 28 days"),
+        ("reproduction --weights bishop", "no weight matrix 'bishop'"),
         ("astrology", "no model 'astrology'"),
     ],
 )
@@ -63,6 +65,56 @@ def test_bad_input_exits_2_and_names_the_cause(demo, line, cause):
     outcome = run(f"fit {line} --dataset demo")
     assert (outcome.exit_code, outcome.stdout) == (2, "")
     assert cause in outcome.stderr
+
+
+def test_a_flag_without_its_value_is_refused(demo):
+    outcome = run("fit variogram --dataset demo --json --region")
+    assert (outcome.exit_code, outcome.stdout) == (2, "")
+    assert "'--region' requires an argument" in outcome.stderr
+
+
+def test_an_output_folder_inside_a_file_is_bad_input(demo, tmp_path):
+    (tmp_path / "file").touch()
+    outcome = run("fit variogram --dataset demo --out", tmp_path / "file" / "tables")
+    assert (outcome.exit_code, "inside a file" in outcome.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("model", "unused"),
+    [
+        ("variogram", []),
+        ("ecm", []),
+        ("ecm --effects week", ["--npi"]),
+        ("negbin --imputations 0 --c 0.5", ["--npi"]),
+        ("contact-index", ["--weights"]),
+        ("surveys --draws 100", ["--npi", "--weights"]),
+        ("forecast", ["--npi"]),
+    ],
+)
+def test_every_model_takes_the_shared_flags_and_flags_its_estimates(demo, model, unused):
+    shared = "--dataset demo --end 2020-05-01 --npi 2020-04-01 --weights rook --json"
+    printed = json.loads(run(f"fit {model} {shared}").stdout)
+    assert [text.split()[0] for text in printed["warnings"] if "no part" in text] == unused
+    assert all(isinstance(row["flag"], str) for row in printed["tables"]["estimates"])
+
+
+def test_dates_taken_from_the_curve_are_named(tmp_path):
+    days = pd.date_range("2021-01-04", periods=70)
+    cases = [round(2000 * 0.9 ** abs(day - 35)) for day in range(70)]
+    pd.DataFrame({"date": days, "region": "A", "cases": cases}).to_csv(
+        tmp_path / "wave.csv", index=False
+    )
+    run("import one-wave --cases", tmp_path / "wave.csv")
+    assert (
+        "peaks and lows of all the data: 8 February" in run("fit seird --dataset one-wave").stderr
+    )
+    assert "peaks" not in run("fit seird --dataset one-wave --npi 2021-02-08").stderr
+
+
+@pytest.mark.parametrize("model", ["forecast", "reproduction"])
+def test_a_level_means_each_of_its_regions(demo, model):
+    by_level = covdash.spec(model, level="state").resolve(demo)
+    assert by_level == covdash.spec(model, level="state", all=True).resolve(demo)
 
 
 @pytest.mark.parametrize("name", ["nowhere", "../demo"])

@@ -4,6 +4,6 @@ from covdash.models.contact_index.estimate import fit
 from covdash.models.contact_index.spec import ContactIndexSpec
 from covdash.models.model import Model
 
-MODEL = Model(ContactIndexSpec, fit, version=2)
+MODEL = Model(ContactIndexSpec, fit, version=3)
 
 __all__ = ["MODEL", "ContactIndexSpec", "fit"]

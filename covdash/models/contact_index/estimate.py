@@ -18,7 +18,7 @@ from covdash.models.contact_index.track import Track
 from covdash.models.days import WEEK, by_day
 from covdash.models.reproduction import r_series
 from covdash.models.reproduction.published import published_r
-from covdash.models.result import Result, diagnostics
+from covdash.models.result import Result, diagnostics, first_flag
 
 # A correlation counts as clear if its lower bound is above this.
 CLEAR_CORRELATION = 0.3
@@ -108,7 +108,8 @@ def _reproduction(
 
 def _levels(levels: pd.DataFrame, term: str) -> pd.DataFrame:
     bounded = moments.with_bounds(levels).rename(columns={"index": "estimate"})
-    return bounded.assign(term=term)[["term", *_BOUNDS, "weak"]]
+    flag = first_flag(few_contacts=bounded["weak"])
+    return bounded.assign(term=term, flag=flag)[["term", *_BOUNDS, "flag"]]
 
 
 def _latest(track: Track, last: date) -> pd.DataFrame:
@@ -119,8 +120,8 @@ def _latest(track: Track, last: date) -> pd.DataFrame:
     ratio = now / before if before > 0 else np.nan
     factor = np.exp(track.change_margin(weeks, last))
     change = dict(zip(_BOUNDS, ratio * np.array([1, 1 / factor, factor]) - 1, strict=True))
-    weak = bool(weeks["weak"].any() or np.isnan(ratio))
-    rows = pd.DataFrame([{"term": "weekly_change", **change, "weak": weak}])
+    flag = "few_contacts" if weeks["weak"].any() or np.isnan(ratio) else ""
+    rows = pd.DataFrame([{"term": "weekly_change", **change, "flag": flag}])
     return pd.concat([_levels(weeks.head(1), "last_week"), rows])
 
 
@@ -129,7 +130,8 @@ def _flagged(estimates: pd.DataFrame) -> pd.DataFrame:
     rows = estimates.set_index("term")
     linked = rows.at["correlation", "lower"] > CLEAR_CORRELATION
     ahead = rows.at["lead_days", "lower"] > 0 and rows.at["lead_days", "estimate"] < lead.LEADS[-1]
-    return estimates.assign(weak=~(linked & (ahead | (estimates["term"] != "lead_days"))))
+    unclear = (estimates["term"] == "lead_days") & (not ahead)
+    return estimates.assign(flag=first_flag(no_link=not linked, unclear_lead=unclear))
 
 
 def _later_lead(index: pd.Series, r: pd.Series) -> float:
@@ -138,7 +140,7 @@ def _later_lead(index: pd.Series, r: pd.Series) -> float:
     if found is None:
         return np.nan
     rows = _flagged(found.estimates).set_index("term")
-    return np.nan if rows.at["correlation", "weak"] else rows.at["lead_days", "estimate"]
+    return np.nan if rows.at["correlation", "flag"] else rows.at["lead_days", "estimate"]
 
 
 def _histograms(track: DeviceTrack, spans: list[tuple[date, date]]) -> pd.DataFrame:

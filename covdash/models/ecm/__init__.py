@@ -18,7 +18,7 @@ def _warm() -> None:
 MODEL = Model(
     EcmSpec,
     fit,
-    version=4,
+    version=5,
     extras={
         "specifications": extras.specifications,
         "lags": extras.lag_choice,

@@ -8,12 +8,12 @@ import pandas as pd
 from covdash.data.dataset import Dataset
 from covdash.i18n import Message
 from covdash.models.ecm import checks, effects
-from covdash.models.ecm.effects import COMBINED, Columns
+from covdash.models.ecm.effects import COMBINED, ROUTES, Columns
 from covdash.models.ecm.estimate import Estimate, estimate
 from covdash.models.ecm.long_run import RHO_LIMIT
 from covdash.models.ecm.panel import load_panel
 from covdash.models.ecm.spec import EcmSpec
-from covdash.models.result import Result, diagnostics
+from covdash.models.result import Result, diagnostics, first_flag
 from covdash.progress import report
 
 BENCHMARK_ORDER = 4
@@ -40,8 +40,10 @@ def fit(dataset: Dataset, spec: EcmSpec) -> Result:
         "benchmark": checks.smeared_levels(design, checks.autoregression(design, BENCHMARK_ORDER)),
     }
     fitted = {"date": design.dates, "observed": np.expm1(design.outcome).sum(axis=1).round()}
+    fragility = list(_fragility(total, by_day))
+    weaknesses = _weaknesses(found, constant, fragile=bool(fragility))
     tables = {
-        "estimates": effects.frame(constant),
+        "estimates": effects.frame(constant | {"flag": first_flag(**weaknesses)}),
         "effects": effects.frame(varying),
         **tests,
         "combined": pd.DataFrame(effects.stacked(whole_window, _combined(varying))),
@@ -61,8 +63,7 @@ def fit(dataset: Dataset, spec: EcmSpec) -> Result:
         "_regions": pd.DataFrame({"region": found.panel.ids}),
         "_panel": _flat(found.long_run.residuals, levels),
     }
-    warnings = [*_warnings(dataset, found, constant), *_fragility(total, by_day)]
-    return Result(tables, tuple(warnings))
+    return Result(tables, (*_warnings(dataset, found, weaknesses), *fragility))
 
 
 def by_district(result: Result, column: str) -> pd.DataFrame:
@@ -107,7 +108,20 @@ def _coefficients(found: Estimate) -> pd.DataFrame:
     return pd.DataFrame({"term": design.terms, "lag": design.lags, **columns})
 
 
-def _warnings(dataset: Dataset, found: Estimate, estimates: Columns) -> Iterator[Message]:
+def _weaknesses(found: Estimate, estimates: Columns, fragile: bool) -> Columns:
+    """For each flag, the gravest first, the rows of ``estimates`` to which it applies."""
+    terms = estimates["term"]
+    at_limit = abs(found.long_run.coefficients[0]) > RHO_LIMIT - 1e-3
+    return {
+        "not_estimable": np.isnan(estimates["estimate"]),
+        "few_cases": np.full(len(terms), np.mean(found.design.outcome == 0) > 0.9),
+        "at_limit": np.char.startswith(terms, "long_run") & at_limit,
+        "few_regions": np.full(len(terms), len(found.panel.ids) < _FEW_CLUSTERS),
+        "fragile": np.isin(terms, ROUTES) & fragile,
+    }
+
+
+def _warnings(dataset: Dataset, found: Estimate, weaknesses: Columns) -> Iterator[Message]:
     panel = found.panel
     for channel in panel.channels:
         islands = channel.weights.islands
@@ -124,19 +138,19 @@ def _warnings(dataset: Dataset, found: Estimate, estimates: Columns) -> Iterator
             "Reports after {day} are incomplete, which can distort the last period.",
             day=dataset.complete_until,
         )
-    if len(panel.ids) < _FEW_CLUSTERS:
+    if weaknesses["few_regions"].any():
         yield Message(
             "With only {count} districts, the estimates and their intervals are rough.",
             count=len(panel.ids),
         )
-    if abs(found.long_run.coefficients[0]) > RHO_LIMIT - 1e-3:
+    if weaknesses["at_limit"].any():
         yield Message(
             "The long-run effect of the neighbours is at the limit of its range, so do not rely "
             "on it. A matrix with fewer links may suit these data better."
         )
-    if np.isnan(estimates["estimate"]).any():
+    if weaknesses["not_estimable"].any():
         yield Message("Some effects cannot be estimated, because cases vary too little.")
-    if np.mean(found.design.outcome == 0) > 0.9:
+    if weaknesses["few_cases"].any():
         yield Message(
             "Districts report no case nine times out of ten in this window, so the effects say "
             "little about an epidemic."

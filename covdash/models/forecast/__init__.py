@@ -8,7 +8,7 @@ from covdash.models.model import Batch, Model
 MODEL = Model(
     ForecastSpec,
     Batch(estimate.parts, estimate.combine, single=estimate.fit),
-    version=2,
+    version=3,
     extras={"backtest": Batch(backtest.parts, backtest.combine, keep=TABLES)},
 )
 

@@ -26,7 +26,7 @@ def fit(dataset: Dataset, spec: ForecastSpec) -> Result:
             "later day.",
             day=min(spec.periods.end, last_complete_day(dataset)),
         )
-    return _result(dataset, spec, predict(history), _warnings(dataset, history))
+    return _result(dataset, spec, predict(history), _warnings(dataset, spec, history))
 
 
 def parts(dataset: Dataset, spec: ForecastSpec) -> list[ForecastSpec]:
@@ -87,6 +87,7 @@ def _result(
         estimate=quantiles[MEDIAN].T.ravel(),
         lower=lower.T.ravel(),
         upper=upper.T.ravel(),
+        flag="short_history" if _has_short_history(dataset, spec) else "",
     )
     estimates.insert(0, "term", "cases")
     members = weeks.assign(
@@ -99,7 +100,12 @@ def _result(
     return Result(tables | prediction.tables(), warnings)
 
 
-def _warnings(dataset: Dataset, history: History) -> tuple[Message, ...]:
+def _has_short_history(dataset: Dataset, spec: ForecastSpec) -> bool:
+    weeks = History.of(dataset, spec).complete().weeks()
+    return bool(np.count_nonzero(weeks.sum(axis=1)) < _SETTLED_WEEKS)
+
+
+def _warnings(dataset: Dataset, spec: ForecastSpec, history: History) -> tuple[Message, ...]:
     warnings = []
     if history.open_steps:
         warnings.append(
@@ -109,7 +115,7 @@ def _warnings(dataset: Dataset, history: History) -> tuple[Message, ...]:
                 day=last_complete_day(dataset),
             )
         )
-    if np.count_nonzero(history.complete().weeks().sum(axis=1)) < _SETTLED_WEEKS:
+    if _has_short_history(dataset, spec):
         warnings.append(
             Message(
                 "There are fewer than six weeks of cases to learn from. Early in an epidemic, "

@@ -22,7 +22,7 @@ class ForecastSpec(HistorySpec):
 
     all_regions: bool = option(False, "--all", "Forecast each region, not their sum.")
     level: str | None = option(
-        None, "--level", "With --all: the regions' level. Default: the finest.",
+        None, "--level", "As --all, on this level in place of the finest.",
         choices=(*LEVELS, EVERY_LEVEL),
     )  # fmt: skip
 
@@ -32,10 +32,10 @@ class ForecastSpec(HistorySpec):
         )
 
     def resolve(self, dataset: Dataset) -> Self:
-        level = (self.level or dataset.regions.finest) if self.all_regions else None
+        level = self.level or (dataset.regions.finest if self.all_regions else None)
         if level and level != EVERY_LEVEL:
             dataset.regions.check_level(level)
-        return replace(super().resolve(dataset), level=level)
+        return replace(super().resolve(dataset), all_regions=level is not None, level=level)
 
     def of_country(self, end: date) -> "ForecastSpec":
         """The one fit that every selection's forecast from that day is cut from."""

@@ -10,7 +10,7 @@ from covdash.models.negbin.design import PAPER_C
 from covdash.models.negbin.pooling import Pool
 from covdash.models.negbin.solver import Fit, profile
 from covdash.models.negbin.study import RATE_PER, Study
-from covdash.models.result import diagnostics, labelled
+from covdash.models.result import diagnostics, first_flag, labelled
 
 # An effect that rests on fewer cases than this is flagged as weak.
 WEAK_BELOW_CASES = 30
@@ -141,7 +141,19 @@ class Summary:
         table = labelled(pd.concat(rows.values(), ignore_index=True), term=list(rows))
         vague = table["term"].isin(["c", "dispersion", "tau_a", "tau_b"])
         vague &= table["upper"] > 10 * table["lower"]
-        return table.assign(weak=vague | (not self.converged))
+        cases = self.pool.mean("group cases")
+        thin = [
+            term
+            for term, contrast in design.contrasts.items()
+            if min(cases[contrast != 0].sum(), cases[contrast == 0].sum()) < WEAK_BELOW_CASES
+        ]
+        return table.assign(
+            flag=first_flag(
+                not_converged=not self.converged,
+                few_cases=table["term"].isin(thin),
+                wide_interval=vague,
+            )
+        )
 
     def _diagnostics(self) -> pd.DataFrame:
         study = self.study

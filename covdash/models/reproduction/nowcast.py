@@ -70,6 +70,9 @@ def nowcast(dataset: Dataset, pool: Pool) -> Nowcast:
 
 
 def _missing_interval(mean: np.ndarray, variance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A gamma interval. Where few are expected yet many could come, its top is too low."""
+    """A gamma interval. Where few are expected yet many could come, its top is too low.
+
+    Its bottom is a whole number, since it would otherwise always rule out that no more come.
+    """
     lower, upper = gamma_interval(mean, variance)
-    return lower, np.maximum(upper, mean + Z_95 * np.sqrt(variance))
+    return np.floor(lower), np.maximum(upper, mean + Z_95 * np.sqrt(variance))

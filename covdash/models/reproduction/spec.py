@@ -25,18 +25,22 @@ class ReproductionSpec(Spec):
     )
     all_regions: bool = option(False, "--all", "The 7-day R of each region, not of their sum.")
     level: str | None = option(
-        None, "--level", "With --all: the regions' level. Default: the finest.", choices=LEVELS
+        None, "--level", "As --all, on this level in place of the finest.", choices=LEVELS
     )
 
     def resolve(self, dataset: Dataset) -> Self:
         _check_serial_interval(self.serial_mean_days, self.serial_sd_days)
         # NPI dates do not enter the estimate, but bad ones are still the caller's mistake.
         spec = replace(super().resolve(dataset), npi=())
-        if not self.all_regions:
-            return replace(spec, level=None)
+        if not self.all_regions and self.level is None:
+            return spec
         level = dataset.regions.check_level(self.level or dataset.regions.finest)
         return replace(
-            spec, level=level, serial_mean_days=SERIAL_MEAN_DAYS, serial_sd_days=SERIAL_SD_DAYS
+            spec,
+            all_regions=True,
+            level=level,
+            serial_mean_days=SERIAL_MEAN_DAYS,
+            serial_sd_days=SERIAL_SD_DAYS,
         )
 
 

@@ -11,6 +11,6 @@ MODEL = Model(
     ScenarioSpec,
     Batch(patches.fit_specs, comparison.compare, keep=("periods", "_draws")),
     # The first term is this package's own: new fits make new scenarios too.
-    version=100 + seird.MODEL.version,
+    version=200 + seird.MODEL.version,
     warm=seird.warm,
 )

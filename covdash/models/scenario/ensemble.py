@@ -22,8 +22,10 @@ _DRAWS = 400
 GROWTH_SPREAD, EFFECT_SPREAD = 0.02, 0.3
 
 
-def drawn_together(values: np.ndarray, spread: float) -> np.ndarray:
-    """Update each patch's draws with a normal prior around the mean of all patches.
+def drawn_together(
+    values: np.ndarray, spread: float, kept: np.ndarray | bool = False
+) -> np.ndarray:
+    """Update each patch's draws with a normal prior around the mean of all, unless ``kept``.
 
     Precise estimates stay as they are, and so does what all patches share in a draw. Without this,
     the few regions whose growth is high by chance would dominate every sum within weeks.
@@ -33,6 +35,7 @@ def drawn_together(values: np.ndarray, spread: float) -> np.ndarray:
     own = values - common
     centre = own.mean(axis=1, keepdims=True)
     trust = spread**2 / (own.var(axis=1, keepdims=True) + spread**2)
+    trust[kept] = 1
     return common + trust * centre + np.sqrt(trust) * (own - centre)
 
 
@@ -47,6 +50,9 @@ class Ensemble:
     pulses: np.ndarray  # outbreaks x PULSE_PARTS; NaN in a patch that has fewer
     period: np.ndarray  # fitted days x patches, from 0
     periods: pd.DataFrame  # the fits' tables, with the column `patch`
+    # By patch and period: whether it is the whole selection, and its R is sound. The Measures page
+    # shows that R, so the scenarios keep it as it is.
+    shown: np.ndarray
 
     @classmethod
     def of(
@@ -78,6 +84,11 @@ class Ensemble:
         alpha, gamma, kappa, mu = columns(["alpha", "gamma", "kappa", "mu"])
         outbreaks = sum(name.startswith("pulse_size") for name in draws.columns)
         pulses = [f"pulse_{part}_{k + 1}" for k in range(outbreaks) for part in PULSE_PARTS]
+        shown = np.zeros((len(order), periods["period"].max()), bool)
+        selected = patches.inside(dataset.regions.members(spec.regions))
+        if selected.sum() == 1:
+            sound = periods[selected[periods["patch"]] & (periods["flag"] == "")]
+            shown[sound["patch"], sound["period"] - 1] = True
         return cls(
             window.start,
             np.array([alpha, alpha + kappa, gamma + mu, mu]),
@@ -86,6 +97,7 @@ class Ensemble:
             columns(pulses).reshape(outbreaks, len(PULSE_PARTS), *alpha.shape),
             np.repeat(judged, periods["days"]).reshape(len(order), -1).T,
             periods.assign(young=young),
+            shown,
         )
 
     @property
@@ -101,7 +113,9 @@ class Ensemble:
         alpha, leave_e, leave_i, _ = self.rates
         r_per_beta = alpha / (leave_e * leave_i) * state[0] / state[3]
         growth = growth_rate(self.beta_in(self.period[-1]) * r_per_beta, leave_e, leave_i)
-        growth = np.maximum(drawn_together(growth, GROWTH_SPREAD), -np.minimum(leave_e, leave_i))
+        kept = self.shown[np.arange(len(growth)), self.period[-1]]
+        growth = drawn_together(growth, GROWTH_SPREAD, kept)
+        growth = np.maximum(growth, -np.minimum(leave_e, leave_i))
         return (1 + growth / leave_e) * (1 + growth / leave_i) / r_per_beta
 
     def effect_of(self, measure: date) -> np.ndarray:
@@ -111,7 +125,8 @@ class Ensemble:
         factor = np.ones(self.rates.shape[1:])
         if len(rows):
             change = np.log(self.betas[after, patch] / self.betas[after - 1, patch])
-            factor[patch] = np.exp(drawn_together(change, EFFECT_SPREAD))
+            kept = self.shown[patch, after] & self.shown[patch, after - 1]
+            factor[patch] = np.exp(drawn_together(change, EFFECT_SPREAD, kept))
         return factor
 
     def outbreak(self, day: int) -> tuple[np.ndarray, np.ndarray]:

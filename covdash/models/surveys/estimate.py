@@ -8,11 +8,11 @@ import pandas as pd
 from covdash.data.dataset import Dataset
 from covdash.errors import InputError
 from covdash.i18n import Message
-from covdash.models.result import Result, diagnostics
+from covdash.models.result import Result, diagnostics, first_flag
 from covdash.models.surveys import daily, summary, tracking
 from covdash.models.surveys.bootstrap import interval, resample
 from covdash.models.surveys.calibration import INDEX, MOBILITY, Indicator, R
-from covdash.models.surveys.sample import BASELINE, take_sample
+from covdash.models.surveys.sample import BASELINE, Sample, take_sample
 from covdash.models.surveys.spec import SurveysSpec
 
 _SEED = 2021
@@ -64,11 +64,18 @@ def fit(dataset: Dataset, spec: SurveysSpec) -> Result:
         lag_days=lag,
     )
     main = {
-        "estimates": pd.concat(estimates).dropna(subset="estimate").reset_index(drop=True),
+        "estimates": _flagged(pd.concat(estimates), sample),
         "diagnostics": facts,
         "waves": waves.reset_index(),
     }
     return Result(main | tables, (*_lacking(dataset, spec), *warnings))
+
+
+def _flagged(estimates: pd.DataFrame, sample: Sample | None) -> pd.DataFrame:
+    table = estimates.dropna(subset="estimate").reset_index(drop=True)
+    changed = sample.waves.index[sample.waves["new_form"]] if sample else []
+    spans_forms = (table["term"] == "change") & table["wave"].isin(changed)
+    return table.assign(flag=first_flag(new_form=spans_forms))
 
 
 def _stacked(draws: dict[str, np.ndarray], waves: pd.DataFrame) -> pd.DataFrame:

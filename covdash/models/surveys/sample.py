@@ -77,21 +77,23 @@ def take_sample(dataset: Dataset, spec: SurveysSpec) -> tuple[Sample | None, lis
         )
     if people.empty:
         return None, notes
-    notes += _changes_of_method(rows, waves.loc[large].drop(BASELINE, errors="ignore"))
-    return _weighed(dataset, spec, rows, people, groups, waves.loc[large]), notes
-
-
-def _changes_of_method(rows: pd.DataFrame, waves: pd.DataFrame) -> list[Message]:
-    is_wide = rows["contact_age_max"] - rows["contact_age_min"] > _WIDE_YEARS
-    wide = (rows["contacts"] * is_wide).groupby(rows["wave"]).sum().reindex(waves.index)
-    return [
+    waves = waves.loc[large]
+    waves = waves.assign(new_form=_has_new_form(rows, waves))
+    notes += [
         Message(
             "From {day:day} on, contacts were recorded differently, perhaps in groups. The step "
             "at that date may come from the questionnaire.",
             day=day,
         )
-        for day in waves.loc[(wide / waves["contacts"]).diff().abs() > _WIDE_JUMP, "start"]
+        for day in waves.loc[waves["new_form"], "start"]
     ]
+    return _weighed(dataset, spec, rows, people, groups, waves), notes
+
+
+def _has_new_form(rows: pd.DataFrame, waves: pd.DataFrame) -> pd.Series:
+    is_wide = rows["contact_age_max"] - rows["contact_age_min"] > _WIDE_YEARS
+    wide = (rows["contacts"] * is_wide).groupby(rows["wave"]).sum().reindex(waves.index)
+    return (wide / waves["contacts"]).where(waves.index != BASELINE).diff().abs() > _WIDE_JUMP
 
 
 def _diaries(dataset: Dataset) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:

@@ -4,6 +4,8 @@ from covdash.models.model import Model
 from covdash.models.variogram.estimate import cutoff_sensitivity, fit, weekly_lengths
 from covdash.models.variogram.spec import VariogramSpec
 
-MODEL = Model(VariogramSpec, fit, extras={"cutoffs": cutoff_sensitivity, "weeks": weekly_lengths})
+MODEL = Model(
+    VariogramSpec, fit, version=2, extras={"cutoffs": cutoff_sensitivity, "weeks": weekly_lengths}
+)
 
 __all__ = ["MODEL", "VariogramSpec", "fit"]

@@ -44,7 +44,7 @@ def fit(dataset: Dataset, spec: VariogramSpec) -> Result:
 
     yardsticks = yardsticks_of(dataset, sites)
     neighbour_km, moran = autocorrelation(dataset, sites, field.rates, spec.weights)
-    flag = scale.flags(field, curve.length_km, bins.max_distance_km)
+    flag = scale.flags(field, bins, curve.length_km, upper_km=length_km[2])
     plausible = np.fmin(shortest_km, length_km[1]), np.fmax(longest_km, length_km[2])
     periods = {
         **spec.periods.table(),
@@ -103,7 +103,7 @@ def weekly_lengths(dataset: Dataset, spec: VariogramSpec) -> Result:
     sites = sites_of(dataset, spec.regions)
     field, bins = field_of(dataset, sites, weeks), _chosen_bins(sites, spec)
     curve = fit_curve(semivariances(field.rates, sites.pairs, [bins])[0], spec.weighting)
-    flag = scale.flags(field, curve.length_km, bins.max_distance_km)
+    flag = scale.flags(field, bins, curve.length_km)
     table = weeks.table().drop(columns="period")
     return Result({"weeks": table.assign(length_km=curve.length_km, sill=curve.sill, flag=flag)})
 

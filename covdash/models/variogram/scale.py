@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from covdash.models.result import first_flag
+from covdash.models.variogram.empirical import Bins
 from covdash.models.variogram.field import Field
 
 # Below this many regions, or above this share of chance, a length gives no advice.
@@ -28,15 +30,21 @@ class Yardsticks:
         )
 
 
-def flags(field: Field, length_km: np.ndarray, max_distance_km: float) -> np.ndarray:
-    """Why a period's length is weak, or "" if it is not."""
-    reasons = {
-        "no_cases": field.cases == 0,
-        "few_cases": (field.chance_share > MAX_CHANCE_SHARE) | np.isnan(length_km),
-        "few_regions": np.full(len(length_km), field.rates.shape[1] < ENOUGH_REGIONS),
-        "no_plateau": length_km > max_distance_km,
-    }
-    return np.select(list(reasons.values()), list(reasons), "")
+def flags(
+    field: Field, bins: Bins, length_km: np.ndarray, upper_km: np.ndarray | float = 0.0
+) -> np.ndarray:
+    """Why a period's length is weak, or "" if it is not.
+
+    Outside the bins' distances, a length or a bound is set by the search's range, not by the data.
+    """
+    return first_flag(
+        no_cases=field.cases == 0,
+        few_cases=(field.chance_share > MAX_CHANCE_SHARE) | np.isnan(length_km),
+        few_regions=field.rates.shape[1] < ENOUGH_REGIONS,
+        no_plateau=length_km > bins.max_distance_km,
+        flat=length_km < bins.distance_km[0],
+        no_upper_bound=upper_km > bins.max_distance_km,
+    )
 
 
 def advice(
@@ -44,10 +52,10 @@ def advice(
 ) -> dict[str, np.ndarray]:
     """The scales of the shortest and the longest plausible length, and the one they agree on.
 
-    A curve without a plateau still tells that the pattern is wide, so it may give advice.
+    A length beyond the bins still tells that the pattern is wide or narrow, so it may give advice.
     """
     narrowest, widest = yardsticks.scale_of(shortest_km), yardsticks.scale_of(longest_km)
-    clear = (narrowest == widest) & np.isin(flag, ("", "no_plateau"))
+    clear = (narrowest == widest) & np.isin(flag, ("", "no_plateau", "flat", "no_upper_bound"))
     return {
         "scale": np.where(clear, narrowest, "unclear"),
         "narrowest_scale": narrowest,

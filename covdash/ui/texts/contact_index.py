@@ -44,7 +44,7 @@ HOW_DETECTION = Message(
 def change(result: Result, place: str) -> str:
     row, day = result.term("weekly_change"), result["series"]["date"].iloc[-1]
     values = {"place": place, "day": day, "change": row["estimate"]}
-    if row["weak"]:
+    if row["flag"]:
         return tr(
             "In {place}, too few contacts were observed in the two weeks to {day:day} to tell a "
             "trend.",
@@ -78,14 +78,14 @@ def change(result: Result, place: str) -> str:
 def lead(result: Result, place: str) -> str:
     days, correlation = result.term("lead_days"), result.term("correlation")
     values = {"place": place, "correlation": correlation["estimate"]}
-    if correlation["weak"]:
+    if correlation["flag"]:
         return tr(
             "In {place}, the index shows no clear link with R in this window (correlation at most "
             "{correlation:.2f}).",
             **values,
         )
     values |= {"days": days["estimate"], "lower": days["lower"], "upper": days["upper"]}
-    if days["weak"]:
+    if days["flag"]:
         return tr(
             "In {place}, the index moved with R (correlation {correlation:.2f}), but its lead is "
             "unclear: {lower:.0f} to {upper:.0f} days.",
@@ -100,7 +100,7 @@ def lead(result: Result, place: str) -> str:
 
 def lead_caveats(result: Result) -> list[str]:
     later, days = result.diagnostic("later_lead_days"), result.term("lead_days")
-    if days["weak"] or not abs(later - days["estimate"]) >= WEEK:
+    if days["flag"] or not abs(later - days["estimate"]) >= WEEK:
         return []
     return [
         tr(
@@ -114,7 +114,7 @@ def lead_caveats(result: Result) -> list[str]:
 def threshold(result: Result) -> list[str]:
     """Where the latest week stands against the level that went with an R of 1, if that is known."""
     row, now = result.term("threshold"), result.term("last_week")
-    if row["weak"] or now["weak"] or row["lower"] < 1:
+    if row["flag"] or now["flag"] or row["lower"] < 1:
         return []
     return [
         tr(

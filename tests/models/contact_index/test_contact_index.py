@@ -54,7 +54,7 @@ def test_a_small_case_worked_on_paper():
     assert nation["series"]["index"].tolist() == pytest.approx([15, np.nan, 0], nan_ok=True)
     assert nation["series"].loc[0, ["pairs", "moment_ratio"]].tolist() == [4, 1.75]
     assert nation.diagnostic("days_without_contacts") == nation.diagnostic("days_without_data") == 1
-    assert nation.term("weekly_change")["weak"]
+    assert nation.term("weekly_change")["flag"] == "few_contacts"
     # 100 people / 10 devices * (12 / 6 - 1)
     assert run(dataset, regions=("d0000",))["series"]["index"][0] == 10
     assert run(dataset, population=40)["series"]["index"][0] == 1.5
@@ -123,7 +123,7 @@ def test_the_demo_gives_back_its_true_index(demo):
     assert (series["index"] / true - 1).abs().mean() < 0.03
     change = result.term("weekly_change")
     assert change["estimate"] == pytest.approx(truth["late_rise"]["factor"] - 1, abs=0.04)
-    assert not result.term("lead_days")["weak"]
+    assert not result.term("lead_days")["flag"]
 
 
 def test_the_lead_of_a_shifted_series_and_scipys_correlations():

@@ -55,6 +55,15 @@ def test_late_reports_on_paper():
     assert result["series"]["flag"][18] == "provisional"
 
 
+def test_a_nearly_complete_day_may_stay_as_it_is():
+    toy = grid_dataset([[100, 1]] * 20)
+    new = np.zeros((20, 2), int)
+    new[-2:, 0] = 5, 100
+    result = run(with_cases(toy, toy.table("cases").assign(new=new.ravel())), regions=("d0001",))
+    last = result["reports"].iloc[-1]
+    assert last["lower"] == last["reported"] < last["estimate"]
+
+
 def test_a_district_that_has_sent_nothing_yet_is_not_read_as_empty():
     toy = grid_dataset([[100, 100]] * 19 + [[100, 0]])
     new = np.zeros((20, 2), int)

@@ -191,6 +191,20 @@ def test_weekly_data_with_an_empty_a_thin_and_an_uncounted_district(every):
         assert "lack of a population: 1" in str(result.warnings[-1])
 
 
+def test_the_selection_goes_on_with_its_own_r_although_the_others_fall():
+    days = np.arange(28)
+    means = np.tile(300 * np.exp(-0.05 * days), (4, 1))
+    means[0] = 3 * np.exp(0.03 * np.maximum(days - 16, 0))
+    counts = np.random.default_rng(0).poisson(means).T
+    spec = ScenarioSpec(regions=("d0000",), start=FIRST, npi=(day(14),), priors=KNOWN_RATES)
+    dataset = grid_dataset(counts, population=1e8)
+    own = fit(dataset, replace(spec.country, regions=spec.regions, all=False))
+    r = own["estimates"].query("term == 'R'")["estimate"].iloc[-1]
+    course = fit(dataset, spec)["incidence"].query("scenario == 0 and region == 'd0000'")
+    growth = np.log(course["estimate"]).diff(7).iloc[-1] / 7
+    assert (1 + growth / (ALPHA + KAPPA)) * (1 + growth / GAMMA) == pytest.approx(r, abs=0.03)
+
+
 def test_unsure_growth_is_drawn_to_the_others_and_sure_growth_stays():
     noise = np.random.default_rng(5).standard_normal((41, 4000))
     values = np.vstack([0.001 * noise[:39], 0.05 + 0.001 * noise[39], 0.1 + 0.04 * noise[40]])

@@ -44,12 +44,19 @@ def test_german_neighbour_distances(germany):
     assert result.diagnostic("state_km") == pytest.approx(168, abs=3)
 
 
+def test_an_interval_that_runs_past_the_cutoff_is_flagged(germany):
+    window = {"start": date(2020, 3, 17), "end": date(2020, 4, 1), "npi": ()}
+    near, far = (run(germany, **window, max_distance_km=km).term("length_km") for km in (250, 500))
+    assert (near["upper"] < 250, near["flag"]) == (True, "")
+    assert (far["estimate"] < 500 < far["upper"], far["flag"]) == (True, "no_upper_bound")
+
+
 def test_each_period_has_its_own_length_and_advice():
     dataset = grid_dataset([patchy(0), np.tile(1000 + 50 * np.arange(16), 16), np.zeros(256, int)])
     result = run(dataset, npi=(date(2020, 3, 3), date(2020, 3, 4)))
     periods = result["periods"]
     assert periods["scale"].tolist() == ["district", "nation", "unclear"]
-    assert periods["flag"].tolist() == ["", "no_plateau", "no_cases"]
+    assert periods["flag"].tolist() == ["flat", "no_plateau", "no_cases"]
     assert abs(periods["moran"][0]) < 0.1 < 0.9 < periods["moran"][1]
     alone = run(dataset, start=date(2020, 3, 3), end=date(2020, 3, 3))
     assert alone.term("length_km")["estimate"] == pytest.approx(periods["length_km"][1])
