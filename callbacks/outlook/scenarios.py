@@ -192,8 +192,8 @@ COURSE = Panel(
         "The dark line is the model with no change: after the data end, the last period's contact "
         "rate goes on. Its band is the 95% interval. The selection keeps the R of the Measures "
         "page, without neighbours. Elsewhere, unsure growth is drawn towards that of the other "
-        "regions. Each other line is a scenario. It departs some days after the start, by the delay "
-        "under 'More settings'.\n\n"
+        "regions. Each other line is a scenario. It departs some days after the start, by the "
+        "delay under 'More settings'.\n\n"
         "The differences between the lines are firmer than their level. For the most likely number "
         "of cases in the coming weeks, use the forecast."
     ),

@@ -128,7 +128,7 @@ def unpivot(upload: Upload, headers: list[str], role: str, value_role: str) -> N
 
 def make_long(upload: Upload, matcher: RegionMatcher | None, value_role: str) -> bool:
     """Choose the columns for date and region, unpivoting if either runs across. True if so."""
-    table = upload.read()
+    upload.read()
     dated = [] if upload.chosen("date") or upload.chosen(value_role) else date_headers(upload)
     if (dated and not named(upload.free_headers(), "date")) or len(dated) > 2:
         # A header that was meant as a date must fail as one, not vanish.

@@ -39,7 +39,7 @@ def test_figures_and_names_in_german(export, pdf_pages, tmp_path, caplog):
     first, second = pdf_pages(export("a.pdf", "report", *options))
     # 215 cases after 210, among 300,000; the country has 2,672 after 2,663, among 900,000.
     assert "Place s01 215 71,7 +2 %" in first
-    assert "2.672 296,9 +0 %" in first
+    assert "2.672 296,9 0 %" in first
     assert "Was die Modelle sagen" in second
     assert pdf_pages(export("b.pdf", "again", tmp_path / "a.pdf")) == [first, second]
     assert not caplog.records

@@ -63,7 +63,7 @@ def test_what_is_ambiguous_is_asked(look, read, content, question, answer, first
         (HEADER + "2020-01-01,A,3\n2020-02-01,A,1\n2020-03-01,A,2\n", "counts by month"),
         (series(1, 2, 1) + "2020-03-04,A,1,7\n", "row 5 has more cells"),
         (series(1) + '2020-03-02,"A,1\n2020-03-03,A,1\n', "quotation mark"),
-        ("region,cases\nA,3\n", "--column date=HEADER"),
+        ("region,cases\nA,3\n", "no column was recognised as 'Date or week'"),
         ("Tag,Kreis,Fälle\n1,A,3\n2,A,1\n", "holds numbers of days"),
         ("Season week (27)\tCounty\n\tJena\tGera\n01\t1\t2\n", "counts by season"),
         ("Meldejahr\tKreis\n\tJena\tGera\n2018\t1\t2\n", "counts by year"),
@@ -251,7 +251,7 @@ def test_the_quality_report(read):
     dataset = read(cases=content)
     assert "Dates without any report: 1, such as 3 Mar 2020" in report(dataset)
     assert "Negative counts: 1, adding up to −4" in report(dataset)
-    assert "were added to it: 1, first in row 6" in report(dataset)
+    assert "row: 1, first in row 6. What are they? Answer: Further counts" in report(dataset)
     assert dataset.series().tolist() == [22, 30, 0, 21, 0]
 
 

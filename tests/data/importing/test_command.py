@@ -76,6 +76,7 @@ def test_a_question_says_how_to_answer_it(write, small, row, advice, options):
         (["own", "--cases", "cases.csv", "--like", "absent"], "no dataset 'absent'"),
         (["own", "--cases", "cases.csv", "--column", "colour=red"], "not a column role"),
         (["own", "--cases", "cases.csv", "--column", "cases"], "ROLE=HEADER"),
+        (["own", "--cases", "cases.csv", "--column", "date="], "--column date=HEADER"),
         (["small", "--proximity", "cases.csv", "--distance", "near"], "0 metres or more"),
     ],
 )

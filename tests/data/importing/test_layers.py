@@ -104,7 +104,7 @@ def test_flows_of_a_few_districts_add_to_the_others(keep, read, small):
         ),
         (
             "colocation",
-            "home_polygon_id,home_polygon_name,visit_polygon_id,visit_polygon_name,"
+            "polygon1_id,polygon1_name,polygon2_id,polygon2_name,"
             "is_home_tile_colocation,weekly_colocation_rate,ds\n"
             "DEU.16.9_1,Jena,DEU.16.3_1,Eisenach,False,0.25,2020-03-03\n"
             "DEU.16.9_1,Jena,DEU.16.3_1,Eisenach,True,0.5,2020-03-03\n",
