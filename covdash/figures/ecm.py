@@ -37,7 +37,7 @@ def matrices_of(result: Result) -> dict[str, str]:
 
 def per_doubling(table: pd.DataFrame) -> pd.DataFrame:
     """Coefficients b as ``2^b - 1``. The trend is no slope, and becomes ``exp(b) - 1``."""
-    base = np.where(table["term"] == "trend", np.e, 2.0)
+    base = np.where(table["term"] == "trend", np.exp(1), 2.0)
     scaled = {
         key: base ** np.minimum(table[key].to_numpy(), 50) - 1 for key in _BOUNDS if key in table
     }

@@ -141,8 +141,8 @@ def refuse_nested_ages(upload: Upload, rows: pd.DataFrame) -> None:
 def fill_groups(upload: Upload) -> None:
     """Pivot tables write a date or a region once, above the rows that belong to it."""
     table = upload.read()
-    headers = [upload.columns.get(role) for role in ("date", "region")]
-    for header, other in (headers, headers[::-1]) if all(headers) else ():
+    headers = [header for role in ("date", "region") if (header := upload.columns.get(role))]
+    for header, other in permutations(headers, 2):
         filled = is_filled(table.cells[header])
         if not filled[0] or not 1 < filled.sum() <= len(filled) / 2:
             continue

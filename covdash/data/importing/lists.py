@@ -70,7 +70,8 @@ def read_measures(upload: Upload, draft: Draft) -> dict[str, pd.DataFrame]:
         if is_local.any():
             ids = np.full(len(rows), draft.regions.nation, dtype=object)
             ids[is_local] = upload.match(table.cells[region][is_local], draft, None)
-            rows["region"] = pd.array(np.where(ids == draft.regions.nation, None, ids), dtype="str")
+            rows["region"] = pd.array(ids, dtype="str")
+            rows["region"] = rows["region"].mask(ids == draft.regions.nation)
             usable &= pd.notna(ids)
     rows = rows[usable].drop_duplicates().sort_values("date", kind="stable")
     if rows.empty:

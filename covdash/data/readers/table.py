@@ -222,8 +222,8 @@ def _name_columns(table: Table) -> None:
     for i in range(max(map(_extent, rows), default=len(has_content)), len(has_content)):
         stray = is_filled(cells.iloc[:, i])
         # "1,234" without quotation marks leaves digits in a column of their own.
-        is_split = table.reading.usual_decimal == "." and i and is_known(rows[-1][i - 1])
-        is_split = is_split and flags(cells.iloc[:, i][stray], str.isdigit).all()
+        may_split = table.reading.usual_decimal == "." and i and is_known(rows[-1][i - 1])
+        is_split = may_split and flags(cells.iloc[:, i][stray], str.isdigit).all()
         if has_content[i] and (stray.mean() <= 0.5 or is_split):
             raise too_many_cells(table.reading.file, int(cells.index[stray][0]))
     keep = [i for i, used in enumerate(has_content) if used or any(row[i] for row in rows)]
