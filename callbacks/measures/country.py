@@ -76,6 +76,15 @@ def _r_on_day(ctx: Context, result: Result) -> pd.DataFrame:
     return _on_level(ctx, r[(r["start"] <= day) & (day <= r["end"])])
 
 
+def _trend_caveats(ctx: Context, day: date) -> list[str]:
+    """Where the country's own fit misses the latest trend, most of its districts' fits do."""
+    nation = ctx.dataset.regions.nation
+    whole = ctx.fit(batch.spec_for(ctx.dataset, country_spec(ctx), nation))
+    if pd.Timestamp(day) < whole["periods"]["start"].max():
+        return []
+    return [f"{ctx.region_name(nation)}: {text}" for text in texts.trend_caveats(whole)]
+
+
 def _latest_measure(ctx: Context) -> str:
     """The last one that has had two weeks to show on the map's day. Empty if there is none."""
     settled = (day for day in measure_choices(ctx) if (ctx.view.day - day).days >= 14)
@@ -96,7 +105,7 @@ def draw_r_map(ctx: Context) -> Content:
     return Content(
         texts.r_map(rows, day),
         map=tables.r_map(rows, _level(ctx), day),
-        notes=[*texts.immunity_caveats(result), *result.warnings],
+        notes=[*_trend_caveats(ctx, day), *texts.immunity_caveats(result), *result.warnings],
     )
 
 
@@ -109,7 +118,7 @@ def draw_change_map(ctx: Context) -> Content:
     changes = _fit(ctx)["changes"]
     rows = _on_level(ctx, changes[changes["date"] == pd.Timestamp(day)])
     shown = tables.change_map(rows, _level(ctx), day, measure_choices(ctx)[day])
-    return Content(texts.change_map(rows, day), map=shown)
+    return Content(texts.change_map(rows, day), map=shown, notes=_trend_caveats(ctx, day))
 
 
 def draw_ranking(ctx: Context) -> Content:

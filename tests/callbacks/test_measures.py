@@ -1,5 +1,6 @@
 """The Measures page, drawn without a browser."""
 
+from datetime import timedelta
 from urllib.parse import urlencode
 
 import numpy as np
@@ -53,6 +54,26 @@ def test_maps_leave_weak_regions_grey_and_say_why(small):
     assert shown.values[["d0002", "d0003"]].isna().all()
     assert shown.notes[["d0002", "d0003"]].tolist() == ["Too few cases", "No cases"]
     assert "fell in 2 " in country.CHANGE_MAP.draw(context(small)).headline
+
+
+def test_maps_warn_where_the_model_misses_the_latest_trend():
+    """Cases level off 12 days before the date, so the curve overshoots and then has to fall."""
+    means = 20 * np.exp(0.1 * np.minimum(np.arange(56), 32))
+    dataset = grid_dataset(
+        np.random.default_rng(0).poisson(np.outer(means, [1, 1, 1, 1])), population=1e8
+    )
+    dataset.name = "levelling-off"
+    store.save(dataset)
+
+    def notes(panel, npi_day, map_day=55):
+        npi, shown = (dataset.first_date + timedelta(day) for day in (npi_day, map_day))
+        query = f"dataset={dataset.name}&npi={npi}&delay=0&date={shown}&measure={npi}"
+        return " ".join(map(str, panel.draw(context(query)).notes))
+
+    assert "Do not rely" in notes(country.R_MAP, 44)
+    assert "Do not rely" in notes(country.CHANGE_MAP, 44)
+    assert "Do not rely" not in notes(country.R_MAP, 44, map_day=20)
+    assert "Do not rely" not in notes(country.R_MAP, 32)
 
 
 def test_the_fit_joins_another_chart_or_stays_away(small):

@@ -252,8 +252,8 @@ def r_map(rows: pd.DataFrame, day: date) -> str:
     if sound.empty:
         return tr("On {day:day}, no region has enough data for an R.", day=day)
     return tr(
-        "On {day:day}, R was clearly above 1 in {above:,} and clearly below in {below:,} of the "
-        "{total:,} regions with enough data.",
+        "On {day:day}, R was clearly above 1 in {above:,} {above:region|regions} and clearly below "
+        "in {below:,}, of {total:,} with enough data.",
         day=day,
         above=(sound["lower"] > 1).sum(),
         below=(sound["upper"] < 1).sum(),
