@@ -26,7 +26,9 @@ def fit(dataset: Dataset, spec: ForecastSpec) -> Result:
             "later day.",
             day=min(spec.periods.end, last_complete_day(dataset)),
         )
-    return _result(dataset, spec, predict(history), _warnings(dataset, spec, history))
+    is_short = np.count_nonzero(history.complete().weeks().sum(axis=1)) < _SETTLED_WEEKS
+    flag = "short_history" if is_short else ""
+    return _result(dataset, spec, predict(history), flag, _warnings(dataset, history, flag))
 
 
 def parts(dataset: Dataset, spec: ForecastSpec) -> list[ForecastSpec]:
@@ -35,7 +37,9 @@ def parts(dataset: Dataset, spec: ForecastSpec) -> list[ForecastSpec]:
 
 
 def combine(dataset: Dataset, spec: ForecastSpec, results: Sequence[Result]) -> Result:
-    return _result(dataset, spec, Prediction.of(results[0]), results[0].warnings)
+    country = results[0]
+    flag = country["estimates"]["flag"].iloc[0]
+    return _result(dataset, spec, Prediction.of(country), flag, country.warnings)
 
 
 def positions(dataset: Dataset, selection: Sequence[str]) -> np.ndarray:
@@ -73,7 +77,11 @@ def _groups(dataset: Dataset, spec: ForecastSpec) -> dict[str, np.ndarray]:
 
 
 def _result(
-    dataset: Dataset, spec: ForecastSpec, prediction: Prediction, warnings: tuple[Message, ...]
+    dataset: Dataset,
+    spec: ForecastSpec,
+    prediction: Prediction,
+    flag: str,
+    warnings: tuple[Message, ...],
 ) -> Result:
     groups = _groups(dataset, spec)
     quantiles = quantiles_of_sums(dataset, prediction.distribution(), list(groups.values()))
@@ -87,7 +95,7 @@ def _result(
         estimate=quantiles[MEDIAN].T.ravel(),
         lower=lower.T.ravel(),
         upper=upper.T.ravel(),
-        flag="short_history" if _has_short_history(dataset, spec) else "",
+        flag=flag,
     )
     estimates.insert(0, "term", "cases")
     members = weeks.assign(
@@ -100,12 +108,7 @@ def _result(
     return Result(tables | prediction.tables(), warnings)
 
 
-def _has_short_history(dataset: Dataset, spec: ForecastSpec) -> bool:
-    weeks = History.of(dataset, spec).complete().weeks()
-    return bool(np.count_nonzero(weeks.sum(axis=1)) < _SETTLED_WEEKS)
-
-
-def _warnings(dataset: Dataset, spec: ForecastSpec, history: History) -> tuple[Message, ...]:
+def _warnings(dataset: Dataset, history: History, flag: str) -> tuple[Message, ...]:
     warnings = []
     if history.open_steps:
         warnings.append(
@@ -115,7 +118,7 @@ def _warnings(dataset: Dataset, spec: ForecastSpec, history: History) -> tuple[M
                 day=last_complete_day(dataset),
             )
         )
-    if _has_short_history(dataset, spec):
+    if flag:
         warnings.append(
             Message(
                 "There are fewer than six weeks of cases to learn from. Early in an epidemic, "
