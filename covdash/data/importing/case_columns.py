@@ -90,7 +90,7 @@ def says_new(header: str) -> bool:
 def _numbers_the_rows(upload: Upload, header: str) -> bool:
     """A list of single cases may number them under the header "Case"."""
     cells = upload.read().cells
-    keys = [h for role in ("date", "year", "region") if (h := upload.columns.get(role))]
+    keys = upload.headers_of("date", "year", "region")
     is_plural = rank(header, "cases") is not None and key(header) not in _NUMBERS_A_CASE
     if is_plural or len(cells) < (3 if key(header) in _NUMBERS_A_CASE else 50):
         return False
@@ -131,8 +131,8 @@ def _guess_counts(upload: Upload) -> str | None:
         and not (has_headers and _NOT_A_COUNT.fullmatch(key(h)))
         and not _numbers_the_rows(upload, h)
     ]
-    keys = [upload.columns.get(role) for role in ("date", "year", "region", "age", "sex")]
-    repeats = cells.duplicated(list(filter(None, keys))).any()
+    keys = upload.headers_of("date", "year", "region", "age", "sex")
+    repeats = cells.duplicated(keys).any()
     deaths = upload.columns["deaths"]
     assume = None
     if not likely and (repeats or not deaths or not layouts.is_numeric(cells[deaths])):

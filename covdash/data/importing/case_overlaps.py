@@ -21,14 +21,10 @@ _SUBJECT = re.compile(
     "|disease|krankheit|erreger|pathogen|diagnos(e|is)|virus|meldekategorie"
 )
 _ISSUE = re.compile("(daten)?stand|asof(date)?|version|issue(date)?|release(date)?|snapshot(date)?")
+_KEYS = ("date", "year", "region", "state", "region-kind", "onset", "age", "sex")
 _MOST_VALUES = 100
 # Fewer rows or cases than these may equal their sum by chance.
 _FEWEST_SUMMANDS, _SMALLEST_SUM = 3, 10
-
-
-def _keys(upload: Upload) -> list[str]:
-    roles = ("date", "year", "region", "state", "region-kind", "onset", "age", "sex")
-    return [header for role in roles if (header := upload.columns.get(role))]
 
 
 def keep_one_subject(upload: Upload) -> None:
@@ -40,7 +36,7 @@ def keep_one_subject(upload: Upload) -> None:
     free = [h for h in upload.free_headers()[:100] if h in table.cells]
     if not free:
         return
-    keys = _keys(upload)
+    keys = upload.headers_of(*_KEYS)
     repeats = int(table.cells.duplicated(keys).sum()) if upload.columns["cases"] else 0
     for header in free:
         is_subject = bool(_SUBJECT.fullmatch(key(header)))
@@ -76,8 +72,7 @@ def keep_one_subject(upload: Upload) -> None:
 def settle_repeats(upload: Upload, *roles: str) -> None:
     """Rows that differ in nothing but the counts in ``roles`` are late reports, or else copies."""
     table = upload.read()
-    counts = [header for role in roles if (header := upload.columns[role])]
-    labels = table.cells.drop(columns=counts)
+    labels = table.cells.drop(columns=upload.headers_of(*roles))
     repeated = labels.duplicated()
     if not repeated.any():
         return
@@ -141,15 +136,14 @@ def refuse_nested_ages(upload: Upload, rows: pd.DataFrame) -> None:
 def fill_groups(upload: Upload) -> None:
     """Pivot tables write a date or a region once, above the rows that belong to it."""
     table = upload.read()
-    headers = [header for role in ("date", "region") if (header := upload.columns.get(role))]
-    for header, other in permutations(headers, 2):
+    for header, other in permutations(upload.headers_of("date", "region"), 2):
         filled = is_filled(table.cells[header])
         if not filled[0] or not 1 < filled.sum() <= len(filled) / 2:
             continue
         labels = table.cells[header].array.take(np.flatnonzero(filled)[filled.cumsum() - 1])
         cells = table.cells.assign(**{header: labels})
         is_grouped = table.cells[header][filled].is_unique and is_filled(cells[other]).all()
-        if is_grouped and not cells.duplicated(_keys(upload)).any():
+        if is_grouped and not cells.duplicated(upload.headers_of(*_KEYS)).any():
             table.cells = cells
             upload.reading.note(
                 Message("Empty cells in the column '{column}' repeat the one above.", column=header)

@@ -142,7 +142,7 @@ def _about(upload: Upload, labels: pd.Series) -> pd.DataFrame:
             about[column] = cells[header].iloc[first].astype("str").array
     if header := upload.columns.get("population"):
         people = parse_numbers(cells[header], upload.reading, whole=True)
-        groups = [cells[h].array for role in ("age", "sex") if (h := upload.columns.get(role))]
+        groups = [cells[h].array for h in upload.headers_of("age", "sex")]
         each = people.groupby([codes, *groups]).last()
         # With age groups, the column is either the group's size or the region's, repeated.
         by_region = each.groupby(level=0)

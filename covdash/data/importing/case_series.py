@@ -126,7 +126,7 @@ def as_new_counts(upload: Upload, found: CaseRows, matcher: RegionMatcher | None
 
 def _series_of(upload: Upload, rows: pd.DataFrame, matcher: RegionMatcher | None) -> dict[str, str]:
     """A name for each label's series. A running total goes on when its spelling changes."""
-    by_hand = {label.casefold(): id_ for label, id_ in upload.request.matches.items()}
+    by_hand = upload.own_matches()
     spellings: defaultdict[object, list[str]] = defaultdict(list)
     for label in rows["region"].unique():
         meant = by_hand.get(label.casefold()) or label

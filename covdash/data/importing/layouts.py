@@ -170,7 +170,7 @@ def _region_headers(upload: Upload, matcher: RegionMatcher | None) -> list[str]:
     places = [h for h in numeric if is_place(h)]
     if not table.header_rows or len(places) * 2 <= len(free) or (len(places) == 1 and free[1:]):
         return []
-    when = [header for role in ("date", "year") if (header := upload.columns[role])]
+    when = upload.headers_of("date", "year")
     if cells.duplicated(when).mean() > 0.5 and guess_region(upload, None):
         return []
     if any(is_filled(cells[h]).any() for h in named(free, "region") if h not in numeric):

@@ -58,7 +58,7 @@ def _per_cent(upload: Upload, cells: pd.Series) -> pd.Series:
 def _places(upload: Upload, draft: Draft, places: pd.DataFrame) -> pd.Series:
     """The region of each row, from its ``level``, ``kind`` and the ``names`` to try in turn."""
     matcher, nation = draft.matcher, draft.regions.nation
-    by_hand = {label.casefold(): id_ for label, id_ in upload.request.matches.items()}
+    by_hand = upload.own_matches()
     ids = {}
     for level, kind, names in places.drop_duplicates().to_numpy().tolist():
         tried = [name for name in names.split("|") if name]

@@ -23,7 +23,7 @@ _LONGEST_NAME = 100
 
 def new_regions(upload: Upload, draft: Draft, found: CaseRows, totals: pd.Series) -> dict[str, str]:
     """Make a region of each label, with the spellings of one name joined."""
-    by_hand = {label.casefold(): id_ for label, id_ in upload.request.matches.items()}
+    by_hand = upload.own_matches()
     spellings: defaultdict[str, list[str]] = defaultdict(list)
     for label in totals.index:
         if by_hand.get(label.casefold()) != "":

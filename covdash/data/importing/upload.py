@@ -107,6 +107,10 @@ class Upload:
             self.columns[role] = chosen or None
         return self.columns[role]
 
+    def headers_of(self, *roles: str) -> list[str]:
+        """The headers in use for those of ``roles`` that have one."""
+        return [header for role in roles if (header := self.columns.get(role))]
+
     def best_named(self, role: str) -> str | None:
         return next(iter(named(self.free_headers(), role)), None)
 
@@ -126,9 +130,13 @@ class Upload:
             headers=self.headers[:30],
         ).or_flags(f"--column {role}=HEADER")
 
+    def own_matches(self) -> dict[str, str]:
+        """The region that the user chose for each label, which is case-folded."""
+        return {label.casefold(): id_ for label, id_ in self.request.matches.items()}
+
     def find(self, labels: Iterable[str], matcher: RegionMatcher, level: str | None) -> Matches:
         """Match labels, the user's own matches first. Labels that say "unknown" are skipped."""
-        by_hand = {label.casefold(): id_ for label, id_ in self.request.matches.items()}
+        by_hand = self.own_matches()
         labels = [label for label in labels if label in matcher.names or not is_missing(label)]
         matches = matcher.match((x for x in labels if x.casefold() not in by_hand), level)
         for label in labels:
@@ -191,7 +199,7 @@ class Upload:
         self, matches: Matches, name_of: dict[str, str], matcher: RegionMatcher, level: str | None
     ) -> None:
         """Ids of another system can equal ours by chance. The names beside them show it."""
-        by_hand = {label.casefold() for label in self.request.matches}
+        by_hand = self.own_matches()
         named_as = {
             label: [id_ for id_ in matcher.find(name, level) if matcher.are_peers(id_, own)]
             for label, own in matches.ids.items()
